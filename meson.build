@@ -1,0 +1,38 @@
+project(
+  'sage-modcongruence',
+  'c', 'cython',
+  meson_version: '>=1.2',
+  default_options: ['buildtype=release', 'c_std=c11'],
+)
+
+py = import('python').find_installation(pure: false)
+
+add_project_arguments(
+  '--directive', 'boundscheck=False,wraparound=False,cdivision=True,initializedcheck=False',
+  language: 'cython',
+)
+
+kernels = {
+  'linalg': ['_lanes', '_expand'],
+  'groups': ['_cosets'],
+  'hecke': ['_walks'],
+  'symbols': ['_relations'],
+}
+
+foreach package, names : kernels
+  folder = 'sage_modcongruence' / package
+  foreach name : names
+    py.extension_module(
+      name, folder / name + '.pyx',
+      include_directories: include_directories(folder),
+      subdir: folder,
+      install: true,
+    )
+  endforeach
+endforeach
+
+install_subdir(
+  'sage_modcongruence',
+  install_dir: py.get_install_dir(),
+  exclude_directories: ['__pycache__'],
+)

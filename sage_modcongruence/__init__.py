@@ -1,0 +1,39 @@
+r"""
+Modular symbols, Hecke operators and Jacobians for any subgroup of `GL_2(\ZZ/N)`.
+
+The names in ``__all__`` are the public interface; every module below this one is private. Sage is imported
+when one of the names is first used.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence import GL2Subgroup, ModularCurve
+    sage: X = ModularCurve(GL2Subgroup.nonsplit_cartan_normalizer(17))
+    sage: [A.dimension() for A, multiplicity in X.jacobian_decomposition()]
+    [1, 2, 3]
+"""
+
+from importlib import import_module as _import_module
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "ArbitraryCongruenceModularSymbols": "symbols._ambient",
+    "GL2Character": "groups._character",
+    "GL2Subgroup": "groups._subgroup",
+    "ModularCurve": "curves._curve",
+    "heilbronn_matrices": "hecke._heilbronn",
+    "threads": "_runtime",
+    "todd_coxeter": "groups._gap",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

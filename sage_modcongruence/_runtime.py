@@ -1,0 +1,85 @@
+r"""
+How long computations run: on how many threads, and who watches their progress.
+
+Multimodular algorithms work on batches of primes that do not depend on each other. They run on
+several threads, and the result is the same for any number of them.
+"""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, SupportsIndex, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Watcher = Callable[[Iterable[Any], int, str], Iterable[Any]]
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_stop: ContextVar[bytearray | None] = ContextVar("stop", default=None)
+_threads: int | None = None
+
+
+def threads(count: SupportsIndex | None = None) -> int:
+    r"""
+    Return the number of threads that long computations use, after setting it to ``count`` if given.
+
+    The default is the number of cores that this process may run on. No result depends on it.
+
+    EXAMPLES::
+
+        sage: from sage_modcongruence import threads
+        sage: before = threads()
+        sage: threads(1)
+        1
+        sage: _ = threads(before)
+    """
+    global _threads
+    if count is not None:
+        if operator.index(count) < 1:
+            raise ValueError(f"the number of threads must be at least 1, not {count}")
+        _threads = operator.index(count)
+    if _threads is not None:
+        return _threads
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def watching(watcher: Watcher) -> Iterator[None]:
+    """Pass every long loop inside the block through ``watcher(items, total, description)``."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def progress(items: Iterable[Item], total: int, description: str) -> Iterable[Item]:
+    """Return ``items``, shown to the current watcher if there is one."""
+    watcher = _watcher.get()
+    return items if watcher is None else watcher(items, total, description)
+
+
+def stop_flag() -> bytearray:
+    """Return the byte that tells the kernels of this thread to give up, since only one thread sees Ctrl-C."""
+    return _stop.get() or bytearray(1)
+
+
+def parallel_map(
+    job: Callable[[Item], Result], items: Sequence[Item], description: str, heavy: bool
+) -> list[Result]:
+    """Apply ``job``, which must not call Sage, to each item; on several threads if it is ``heavy``."""
+    workers = min(threads(), len(items)) if heavy else 1
+    if workers <= 1:
+        return [job(item) for item in progress(items, len(items), description)]
+    flag = bytearray(1)
+    with ThreadPoolExecutor(workers, initializer=_stop.set, initargs=(flag,)) as pool:
+        try:
+            return list(progress(pool.map(job, items), len(items), description))
+        finally:
+            flag[0] = 1
+            pool.shutdown(cancel_futures=True)

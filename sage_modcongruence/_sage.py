@@ -1,0 +1,55 @@
+"""
+The names that this package takes from Sage, imported in an order that works in plain Python.
+
+Sage's modules import each other in cycles, so one of its ``all`` modules has to come first. The
+smallest that serves is in passagemath; upstream Sage has only ``sage.all``.
+"""
+
+try:
+    import sage.all__sagemath_flint
+except ImportError:
+    import sage.all  # noqa: F401
+
+from sage.arith.misc import divisors, euler_phi, factor, kronecker, next_prime, primitive_root, sigma
+from sage.categories.fields import Fields
+from sage.categories.hecke_modules import HeckeModules
+from sage.categories.homset import Hom, Homset
+from sage.categories.modules import Modules
+from sage.categories.morphism import Morphism
+from sage.categories.number_fields import NumberFields
+from sage.libs.pari import pari
+from sage.matrix.constructor import matrix
+from sage.misc.cachefunc import cached_method
+from sage.misc.latex import latex
+from sage.misc.lazy_import import LazyImport
+from sage.misc.repr import repr_lincomb
+from sage.modular.arithgroup import all as arithgroup
+from sage.modular.arithgroup.arithgroup_generic import ArithmeticSubgroup
+from sage.modular.arithgroup.congroup_gamma import Gamma_class
+from sage.modular.arithgroup.congroup_gammaH import GammaH_class
+from sage.modular.arithgroup.congroup_generic import CongruenceSubgroupBase
+from sage.modular.cusps import Cusp
+from sage.modular.dirichlet import DirichletCharacter, DirichletGroup
+from sage.modules.free_module import FreeModule, Module_free_ambient
+from sage.modules.free_module_element import FreeModuleElement, vector
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.fast_arith import prime_range
+from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic, Zmod
+from sage.rings.infinity import infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field import CyclotomicField, NumberField, NumberField_cyclotomic
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.power_series_ring import PowerSeriesRing
+from sage.rings.rational_field import QQ
+from sage.structure.element import Element, Matrix, ModuleElement
+from sage.structure.factorization import Factorization
+from sage.structure.formal_sum import FormalSum, FormalSums
+from sage.structure.parent import Parent
+from sage.structure.proof.proof import get_flag
+from sage.structure.richcmp import op_EQ, op_NE, richcmp
+from sage.structure.sage_object import SageObject
+from sage.structure.sequence import Sequence
+
+ComplexBallField = LazyImport("sage.rings.complex_arb", "ComplexBallField")
+MatrixGroup = LazyImport("sage.groups.matrix_gps.finitely_generated", "MatrixGroup")
+libgap = LazyImport("sage.libs.gap.libgap", "libgap")

@@ -1,0 +1,44 @@
+"""
+The format of saved objects.
+
+An object is saved as its kind, a format version and its defining data. Nothing computed is stored, and
+no class is named, so classes can move. Saved files do name :func:`restore`: it must stay here.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+FORMAT_VERSION = 1
+
+_BUILDERS = {
+    "group": ("groups._subgroup", "GL2Subgroup"),
+    "character": ("groups._character", "GL2Character"),
+    "symbols": ("symbols._ambient", "restore_symbols"),
+    "subspace": ("hecke._module", "restore_subspace"),
+    "element": ("hecke._element", "restore_element"),
+    "morphism": ("hecke._morphism", "restore_morphism"),
+    "curve": ("curves._curve", "ModularCurve"),
+    "call": ("_saving", "call_method"),
+}
+
+
+def saved(kind: str, *data: Any) -> tuple[Any, ...]:
+    """Return the value of ``__reduce__`` for an object of this kind."""
+    return restore, (kind, FORMAT_VERSION, data)
+
+
+def restore(kind: str, version: int, data: tuple[Any, ...]) -> Any:
+    """Build a saved object again."""
+    if version > FORMAT_VERSION or kind not in _BUILDERS:
+        raise ValueError(
+            f"this {kind} was saved in format {version} by a newer sage_modcongruence; upgrade to open it"
+        )
+    module, name = _BUILDERS[kind]
+    return getattr(import_module(f"sage_modcongruence.{module}"), name)(*data)
+
+
+def call_method(owner: Any, name: str, *arguments: Any) -> Any:
+    """Restore an object that is defined as the result of a method of another."""
+    return getattr(owner, name)(*arguments)

@@ -1,0 +1,1 @@
+"""Modular curves and their Jacobians."""

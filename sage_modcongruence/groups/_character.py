@@ -1,0 +1,264 @@
+r"""
+Characters of subgroups of `GL_2(\ZZ/N)`.
+
+Let `G` be normal in `G'`. A character `\chi` of `G'/G` picks out the modular forms on `\Gamma_G` with
+`f|\gamma = \chi(\gamma) f` for all `\gamma \in \Gamma_{G'}`. A Dirichlet character `\varepsilon` is the
+character `[a, b; 0, d] \mapsto \varepsilon(a)^{-1}` of the Borel group. On `\Gamma_0(N)` that is
+`\varepsilon(d)`, as usual.
+
+REFERENCES: [Assaf]_, Section 3.3.
+
+EXAMPLES:
+
+The character of the normaliser of a non-split Cartan group that is trivial on the Cartan group::
+
+    sage: from sage_modcongruence import GL2Character, GL2Subgroup
+    sage: C, N = GL2Subgroup.nonsplit_cartan(11), GL2Subgroup.nonsplit_cartan_normalizer(11)
+    sage: trivial, sign = GL2Character.of_quotient(N, C)
+    sage: sign([1, 0, 0, -1]), sign.kernel() == C
+    (-1, True)
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import product
+from math import gcd, lcm
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._arguments import abbreviate
+from sage_modcongruence._sage import QQ, ZZ, CyclotomicField, DirichletCharacter, SageObject, Sequence, matrix
+from sage_modcongruence._saving import saved
+
+from . import _families as families
+from . import _matrices as mat
+from ._cosets import Stabilizers
+from ._group import Group
+from ._matrices import Mat
+from ._parsing import read_invertible, read_modulus
+from ._subgroup import GL2Subgroup
+from ._units import residues, unit_generators
+
+MAX_ORDER = 10**4
+
+
+class Character:
+    """The homomorphism that sends the generators of a group to the powers ``labels`` of a root of unity."""
+
+    def __init__(self, group: Group, labels: list[int], order: int, root: Any) -> None:
+        common = gcd(order, *labels)
+        self.group, self.order, self.root = group, order // common, root**common
+        self.labels = [label // common % self.order for label in labels]
+        self._chain = Stabilizers(residues(group.modulus), group.generators, self.labels, self.order, False)
+
+    @classmethod
+    def from_values(cls, group: Group, values: Any) -> Character:
+        values = Sequence(list(values) or [QQ(1)])
+        try:
+            orders = [int(value.multiplicative_order()) for value in values]
+        except (AttributeError, ArithmeticError, NotImplementedError, TypeError, ValueError):
+            raise ValueError(f"the values {abbreviate(values)} are not all roots of unity") from None
+        field, order = values.universe().fraction_field(), lcm(*orders)
+        if order > MAX_ORDER:
+            raise ValueError(f"the character has order {order}, which is past the limit of {MAX_ORDER}")
+        root = field.zeta(order) if order > 2 else field(3 - 2 * order)
+        powers = {root**j: j for j in range(order)}
+        return cls(group, [powers[field(value)] for value in values][: len(group.generators)], order, root)
+
+    def label(self, x: Mat) -> int:
+        label = self._chain.label(mat.reduce(x, self.group.modulus))
+        if label is None:
+            raise ValueError(f"{list(x)} is not in the group on which the character is defined")
+        return label
+
+    @cached_property
+    def kernel(self) -> Group:
+        return self.group.stabilizer(self.label) if self.order > 1 else self.group
+
+    def modulo(self, modulus: int) -> Character | None:
+        """Return the character modulo a divisor or a multiple, or ``None`` if it does not descend."""
+        if modulus == self.group.modulus:
+            return self
+        group = self.group.modulo(modulus)
+        labels = self.labels + [0] * (len(group.generators) - len(self.labels))
+        try:
+            return Character(group, labels, self.order, self.root)
+        except ValueError:
+            return None
+
+    @cached_property
+    def at_level(self) -> Character:
+        result = self.modulo(self.kernel.at_level.modulus)
+        assert result is not None
+        return result
+
+    def with_minus_identity(self, weight: int) -> Character:
+        """Extend a character that is not trivial by `(-1)^k` at `-I`, which changes no space of weight `k`."""
+        if self.order == 1 or mat.MINUS_IDENTITY in self.group:
+            return self
+        larger = Group(self.group.modulus, (*self.group.generators, mat.MINUS_IDENTITY))
+        return Character.from_values(larger, [*(self.root**e for e in self.labels), (-self.root**0) ** weight])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Character) or self.order != other.order or self.kernel != other.kernel:
+            return False
+        first, second = self.at_level, other.at_level
+        return first.group == second.group and all(
+            first.root ** first.label(x) == second.root ** second.label(x) for x in first.group.generators
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.group, self.order))
+
+
+def nebentypus(group: Group, character: Any) -> Character:
+    """Return the character of the group with its scalars on which the diamond operators act as given."""
+    n = read_modulus(lcm(group.modulus, character.modulus()))
+    group, units = group.modulo(n), unit_generators(n)
+    larger = Group(n, (*group.generators, *((u, 0, 0, u) for u in units)))
+    try:
+        return Character.from_values(larger, [character(1)] * len(group.generators) + [~character(u) for u in units])
+    except ValueError as error:
+        if "homomorphism" not in str(error):
+            raise
+        raise ValueError("the Dirichlet character is not trivial on the scalar matrices in the group") from None
+
+
+def quotient_characters(large: Group, small: Group) -> list[Character]:
+    """Return the characters of a group that are trivial on a normal subgroup, from the relations between cosets."""
+    if not small <= large:
+        raise ValueError("the second group does not lie in the first")
+    n = lcm(large.modulus, small.modulus)
+    large, small = large.modulo(n), small.modulo(n)
+    if any(small.conjugate(x) != small for x in large.generators):
+        raise ValueError("the second group is not normal in the first")
+    if small.index // large.index > MAX_ORDER:
+        raise ValueError(f"the quotient has more than {MAX_ORDER} elements, which is past the limit")
+    table, rank = small.full_table, len(large.generators)
+    words, queue, relations = {(0, 0): (0,) * rank}, [(mat.IDENTITY, (0,) * rank)], set()
+    for x, word in queue:
+        for i, g in enumerate(large.generators):
+            y, longer = mat.reduce(mat.product(x, g), n), (*word[:i], word[i] + 1, *word[i + 1 :])
+            coset, label = np.ravel(table.locate(y)).tolist()
+            if words.setdefault((coset, label), longer) is longer:
+                queue.append((y, longer))
+            else:
+                relations.add(tuple(a - b for a, b in zip(longer, words[coset, label], strict=True)))
+    lattice = matrix(ZZ, len(relations), rank, sorted(relations)).hermite_form(include_zero_rows=False)
+    diagonal, _, change = lattice.smith_form()
+    orders = [int(d) for d in diagonal.diagonal()]
+    order = lcm(*orders)
+    found = []
+    for exponents in product(*(range(0, order, order // d) for d in orders)):
+        labels = [sum(int(c) * e for c, e in zip(row, exponents, strict=True)) % order for row in change]
+        found.append((order // gcd(order, *labels), labels))
+    roots = {d: CyclotomicField(d).gen() if d > 2 else QQ(3 - 2 * d) for d, _ in found}
+    return [Character(large, [e * d // order for e in labels], d, roots[d]) for d, labels in sorted(found)]
+
+
+class GL2Character(SageObject):
+    r"""
+    A character of a subgroup of `GL_2(\ZZ/N)`.
+
+    INPUT: a :class:`GL2Subgroup` and a root of unity for each of its generators, or a Dirichlet character
+
+    EXAMPLES::
+
+        sage: from sage_modcongruence import GL2Character, GL2Subgroup
+        sage: G = GL2Subgroup(5, [[2, 0, 0, 1], [1, 0, 0, 2]])
+        sage: i = CyclotomicField(4).gen()
+        sage: chi = GL2Character(G, [i, -1]); chi
+        Character of order 4 of Subgroup of GL2(Z/5) of index 30
+        sage: chi([3, 0, 0, 2])
+        zeta4
+        sage: GL2Character(G, [CyclotomicField(3).gen(), 1])
+        Traceback (most recent call last):
+        ...
+        ValueError: the values do not define a homomorphism
+    """
+
+    def __init__(self, group: Any, values: Any = None) -> None:
+        if isinstance(group, Character):
+            self._character = group
+        elif isinstance(group, DirichletCharacter) and values is None:
+            n = read_modulus(group.modulus())
+            self._character = nebentypus(Group(n, families.gamma_h(n, ())), group)
+        else:
+            domain = GL2Subgroup(group)._group
+            if values is None or len(values := list(values)) != len(domain.generators):
+                raise ValueError(f"give one value for each of the {len(domain.generators)} generators")
+            self._character = Character.from_values(domain, [ZZ(x) if isinstance(x, int) else x for x in values])
+
+    @classmethod
+    def of_quotient(cls, group: Any, normal_subgroup: Any) -> list[GL2Character]:
+        r"""
+        Return all characters of a group that are trivial on a normal subgroup, by increasing order.
+
+        EXAMPLES::
+
+            sage: [chi.order() for chi in GL2Character.of_quotient(Gamma0(7), Gamma1(7))]
+            [1, 2, 3, 3, 6, 6]
+        """
+        return [cls(x) for x in quotient_characters(GL2Subgroup(group)._group, GL2Subgroup(normal_subgroup)._group)]
+
+    def _repr_(self) -> str:
+        return f"Character of order {self.order()} of {self.group()}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("character", self.group(), self.values_on_gens())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GL2Character) and self._character == other._character
+
+    def __hash__(self) -> int:
+        return hash(self._character)
+
+    def __call__(self, x: Any) -> Any:
+        chi = self._character
+        return chi.root ** chi.label(read_invertible(x, "the matrix", chi.group.modulus))
+
+    def group(self) -> GL2Subgroup:
+        r"""
+        Return the group on which the character is defined.
+
+        EXAMPLES::
+
+            sage: GL2Character(DirichletGroup(5).0).group() == GL2Subgroup.borel(5)
+            True
+        """
+        return GL2Subgroup(self._character.group)
+
+    def kernel(self) -> GL2Subgroup:
+        r"""
+        Return the kernel.
+
+        EXAMPLES::
+
+            sage: GL2Character(DirichletGroup(5).0).kernel() == GL2Subgroup.gamma1(5)
+            True
+        """
+        return GL2Subgroup(self._character.kernel)
+
+    def order(self) -> Any:
+        r"""
+        Return the order of the character.
+
+        EXAMPLES::
+
+            sage: GL2Character(DirichletGroup(13).0^4).order()
+            3
+        """
+        return ZZ(self._character.order)
+
+    def values_on_gens(self) -> list[Any]:
+        r"""
+        Return the values on the generators of :meth:`group`.
+
+        EXAMPLES::
+
+            sage: GL2Character(GL2Subgroup(3, [[1, 0, 0, 2]]), [-1]).values_on_gens()
+            [-1]
+        """
+        return [self._character.root**label for label in self._character.labels]

@@ -1,0 +1,67 @@
+r"""
+Cusps as cycles of `T` in a coset table.
+
+Two cusps `g(\infty)` and `h(\infty)` are equivalent exactly if the cosets of `g` and `h` lie on one cycle,
+and their distance along it gives the matrix that takes one to the other.
+
+REFERENCES: [Assaf]_, Proposition 3.5.2 and Algorithm 3.5.6.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.groups._cusps import cusp_equivalence
+    sage: cusp_equivalence(GL2Subgroup.borel(11)._group.table, 0, 1)
+    (1, 1, 0, 1)
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._arguments import abbreviate
+from sage_modcongruence._sage import Cusp
+
+from . import _matrices as mat
+from ._matrices import Mat
+from ._table import CosetTable, MatrixTable
+from ._units import unit_generators
+
+
+def cusp_matrix(value: Any) -> Mat:
+    """Return a matrix of SL2(Z) that takes infinity to the given cusp."""
+    try:
+        if isinstance(value, str | float):
+            raise TypeError
+        cusp = Cusp(value)
+    except (TypeError, ValueError):
+        raise TypeError(f"{abbreviate(value)} is not a cusp: give a rational number or infinity") from None
+    return mat.with_first_column(int(cusp.numerator()), int(cusp.denominator()))
+
+
+def cusp_index(table: CosetTable, cusp: Any) -> int:
+    return int(table.cusp_of[table.hermite(cusp_matrix(cusp))[0]])
+
+
+def cusp_representatives(table: CosetTable) -> list[Any]:
+    lifts = (table.lift(start)[0] for start in table.starts[:-1].tolist())
+    return [Cusp(a, c) for a, _, c, _ in lifts]
+
+
+def cusp_equivalence(table: CosetTable, first: Any, second: Any) -> Mat | None:
+    """Return an element of the group that takes the first cusp to the second, or ``None``."""
+    g, h = cusp_matrix(first), cusp_matrix(second)
+    i, j = table.hermite(g)[0], table.hermite(h)[0]
+    if table.cusp_of[i] != table.cusp_of[j]:
+        return None
+    witness = mat.product(h, (1, i - j, 0, 1), mat.adjugate(g))
+    label = table.hermite(witness)[1]
+    return mat.scale(-1, witness) if label and label == table.minus_label else witness
+
+
+def count_rational_cusps(table: MatrixTable) -> int:
+    """Count the cusps, in a table of all components, that Galois fixes. It acts through ``diag(d, 1)``."""
+    cusps = np.arange(len(table.widths))
+    for d in unit_generators(table.modulus):
+        cusps = cusps[table.cusp_of[table.multiply((d, 0, 0, 1), table.starts[cusps])[0]] == cusps]
+    return len(cusps)

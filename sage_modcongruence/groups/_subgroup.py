@@ -1,0 +1,585 @@
+r"""
+Subgroups of `GL_2(\ZZ/N)`.
+
+A group `G` acts on column vectors from the left, and the modular curve `X_G` parametrises elliptic
+curves whose Galois image modulo `N` lies in `G`. The matrices of `SL_2(\ZZ)` that reduce into `G` form
+the congruence subgroup `\Gamma_G`. Genus, cusps and elliptic points are those of `\Gamma_G`, which is
+one geometric component of `X_G`. Nothing is assumed about `-I`, real type or the determinant.
+
+REFERENCES: [Assaf]_, Section 2.1.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence import GL2Subgroup
+    sage: G = GL2Subgroup(16, [[1, 3, 12, 3], [1, 1, 12, 7], [1, 3, 0, 3], [1, 0, 2, 3]])
+    sage: G.level(), G.index(), G.genus(), G.cusp_widths()
+    (16, 24, 1, [2, 2, 4, 16])
+"""
+
+from __future__ import annotations
+
+from math import gcd, lcm
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._arguments import abbreviate
+from sage_modcongruence._sage import ZZ, SageObject, Zmod, matrix
+from sage_modcongruence._saving import saved
+
+from . import _conversion as conversion
+from . import _families as families
+from . import _gap as gap
+from . import _matrices as mat
+from ._cusps import cusp_equivalence, cusp_index, cusp_representatives
+from ._group import Group
+from ._parsing import read_description, read_generators, read_invertible, read_matrix, read_modulus
+from ._units import unit_generators
+
+_COSET_SEARCH_LIMIT = 10**6  # the index up to which fixed cosets beat GAP's backtrack search
+
+
+class GL2Subgroup(SageObject):
+    r"""
+    A subgroup of `GL_2(\ZZ/N)`.
+
+    INPUT: one of
+
+    - a modulus `N` and a list of generators, each ``[a, b, c, d]`` (read by rows) or a matrix
+    - a Sage congruence subgroup: ``Gamma0(N)`` gives `[*, *; 0, *]`, ``Gamma1(N)`` gives `[1, *; 0, *]`,
+      ``GammaH(N, H)`` gives `[H, *; 0, *]`, ``Gamma(N)`` gives `[1, 0; 0, *]`, and any other gives its
+      image in `SL_2(\ZZ/N)`
+    - a Sage matrix group over `\ZZ/N`
+    - text such as ``"ns+(97)"`` or ``"16:[[1,3,12,3],[1,1,12,7]]"``
+
+    Groups compare as their preimages in `GL_2(\hat{\ZZ})` do, whatever their moduli.
+
+    EXAMPLES::
+
+        sage: from sage_modcongruence import GL2Subgroup
+        sage: G = GL2Subgroup(11, [[1, 1, 0, 1], [2, 0, 0, 1], [1, 0, 0, 2]]); G
+        Subgroup of GL2(Z/11) of index 12
+        sage: G == GL2Subgroup(Gamma0(11)) == GL2Subgroup("borel(11)")
+        True
+        sage: [3, 5, 0, 7] in G
+        True
+        sage: GL2Subgroup(10, [[1, 1, 0, 1], [2, 0, 0, 1]])
+        Traceback (most recent call last):
+        ...
+        ValueError: generator 2, [2, 0, 0, 1], is singular: its determinant 2 is not a unit modulo 10
+    """
+
+    def __init__(self, modulus: Any, generators: Any = None) -> None:
+        if generators is None and isinstance(modulus, str):
+            family, modulus, generators = read_description(modulus)
+            if family:
+                modulus = getattr(GL2Subgroup, family)(modulus)
+        if generators is not None:
+            modulus = read_modulus(modulus)
+            self._group = Group(modulus, read_generators(generators, modulus))
+        elif isinstance(modulus, GL2Subgroup | Group):
+            self._group = modulus if isinstance(modulus, Group) else modulus._group
+        else:
+            self._group = conversion.from_sage(modulus)
+
+    @classmethod
+    def _family(cls, generators: Any, modulus: Any) -> GL2Subgroup:
+        n = read_modulus(modulus)
+        return cls(Group(n, generators(n)))
+
+    @classmethod
+    def borel(cls, N: Any) -> GL2Subgroup:
+        r"""
+        Return the upper triangular matrices, whose curve is `X_0(N)`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(389).genus()
+            32
+        """
+        return cls._family(lambda n: families.gamma_h(n, unit_generators(n)), N)
+
+    @classmethod
+    def gamma1(cls, N: Any) -> GL2Subgroup:
+        r"""
+        Return the matrices `[1, *; 0, *]`, whose curve is `X_1(N)`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.gamma1(13).genus()
+            2
+        """
+        return cls._family(lambda n: families.gamma_h(n, ()), N)
+
+    @classmethod
+    def principal(cls, N: Any) -> GL2Subgroup:
+        r"""
+        Return the matrices `[1, 0; 0, *]`, whose curve is the model of `X(N)` over `\QQ`.
+
+        EXAMPLES:
+
+        The Klein quartic::
+
+            sage: GL2Subgroup.principal(7).genus()
+            3
+        """
+        return cls._family(families.principal, N)
+
+    @classmethod
+    def split_cartan(cls, N: Any) -> GL2Subgroup:
+        r"""
+        Return the diagonal matrices. Their curve is isomorphic to `X_0(N^2)`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.split_cartan(13).genus() == Gamma0(169).genus()
+            True
+        """
+        return cls._family(families.split_cartan, N)
+
+    @classmethod
+    def split_cartan_normalizer(cls, N: Any) -> GL2Subgroup:
+        r"""
+        Return the matrices that are diagonal or antidiagonal modulo each prime power in `N`.
+
+        For even `N` the normaliser in the sense of group theory is larger: see :meth:`normalizer`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.split_cartan_normalizer(13).genus()
+            3
+        """
+        return cls._family(families.split_cartan_normalizer, N)
+
+    @classmethod
+    def nonsplit_cartan(cls, N: Any) -> GL2Subgroup:
+        r"""
+        Return the units of a quadratic ring in which each prime of `N` is inert.
+
+        Modulo a power of an odd `p` these are the matrices `[a, \epsilon b; b, a]`, with `\epsilon` the
+        least non-residue modulo `p`. Modulo a power of 2 they are the matrices `[a, -b; b, a - b]`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.nonsplit_cartan(11).order()
+            120
+        """
+        return cls._family(families.nonsplit_cartan, N)
+
+    @classmethod
+    def nonsplit_cartan_normalizer(cls, N: Any) -> GL2Subgroup:
+        r"""
+        Return the normaliser of :meth:`nonsplit_cartan`: it has the conjugation at each prime of `N`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.nonsplit_cartan_normalizer(97).genus()
+            353
+        """
+        return cls._family(families.nonsplit_cartan_normalizer, N)
+
+    @classmethod
+    def exceptional_s4(cls, p: Any) -> GL2Subgroup:
+        r"""
+        Return the preimage of `S_4 \subset PGL_2(\GF{p})`, for an odd prime `p`.
+
+        The determinant is surjective exactly if `p \equiv \pm 3 \bmod 8`.
+
+        EXAMPLES::
+
+            sage: G = GL2Subgroup.exceptional_s4(13); G.index(), G.genus()
+            (91, 3)
+        """
+        return cls._family(families.exceptional_s4, p)
+
+    def _repr_(self) -> str:
+        return f"Subgroup of GL2(Z/{self.modulus()}) of index {self.index()}"
+
+    def _latex_(self) -> str:
+        shown = (r"\begin{pmatrix} %d & %d \\ %d & %d \end{pmatrix}" % x for x in self._group.generators)  # noqa: UP031
+        return rf"\left\langle {', '.join(shown)} \right\rangle \subseteq \mathrm{{GL}}_2(\Bold{{Z}}/{self.modulus()})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("group", self._group.modulus, self._group.generators)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GL2Subgroup) and self._group == other._group
+
+    def __hash__(self) -> int:
+        return hash(self._group)
+
+    def __contains__(self, x: Any) -> bool:
+        try:
+            return read_matrix(x, "the matrix", self._group.modulus) in self._group
+        except (TypeError, ValueError):
+            return False
+
+    def modulus(self) -> Any:
+        r"""
+        Return the `N` for which this is a subgroup of `GL_2(\ZZ/N)`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(3).change_modulus(18).modulus()
+            18
+        """
+        return ZZ(self._group.modulus)
+
+    def level(self) -> Any:
+        r"""
+        Return the least `M` such that the group is the preimage of its image modulo `M`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(3).change_modulus(18).level()
+            3
+        """
+        return ZZ(self._group.at_level.modulus)
+
+    def change_modulus(self, modulus: Any) -> GL2Subgroup:
+        r"""
+        Return the image of the group modulo a divisor of its modulus, or its preimage modulo a multiple.
+
+        For any other modulus, return the image of the preimage.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.gamma1(15).change_modulus(5) == GL2Subgroup.gamma1(5)
+            True
+        """
+        n = read_modulus(modulus)
+        return GL2Subgroup(self._group.modulo(gcd(n, self._group.modulus)).modulo(n))
+
+    def gens(self) -> tuple[Any, ...]:
+        r"""
+        Return the generators, as matrices over `\ZZ/N`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup(5, [[1, -1, 0, 1]]).gens()
+            (
+            [1 4]
+            [0 1]
+            )
+        """
+        return tuple(matrix(Zmod(self.modulus()), 2, x, immutable=True) for x in self._group.generators)
+
+    def order(self) -> Any:
+        r"""
+        Return the number of elements modulo :meth:`modulus`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(7).order()
+            252
+        """
+        return ZZ(self._group.order)
+
+    def index(self) -> Any:
+        r"""
+        Return the index in `GL_2(\ZZ/N)`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.gamma1(5).index()
+            24
+        """
+        return ZZ(self._group.index)
+
+    def is_even(self) -> bool:
+        r"""
+        Return whether the group contains `-I`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(5).is_even(), GL2Subgroup.gamma1(5).is_even()
+            (True, False)
+        """
+        return mat.MINUS_IDENTITY in self._group
+
+    def to_even_subgroup(self) -> GL2Subgroup:
+        r"""
+        Return the group generated by this one and `-I`, which has the same modular curve.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.gamma1(4).to_even_subgroup() == GL2Subgroup.borel(4)
+            True
+        """
+        return GL2Subgroup(self._group.even)
+
+    def is_real_type(self) -> bool:
+        r"""
+        Return whether `[-1, 0; 0, 1]` normalises the group. No computation here needs that.
+
+        EXAMPLES::
+
+            sage: G = GL2Subgroup.split_cartan(7)
+            sage: G.is_real_type(), G.conjugate([1, 1, 0, 1]).is_real_type()
+            (True, False)
+        """
+        return self._group.conjugate((-1, 0, 0, 1)) == self._group
+
+    def determinant_image(self) -> list[Any]:
+        r"""
+        Return the sorted list of the determinants, modulo :meth:`modulus`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.exceptional_s4(7).determinant_image()
+            [1, 2, 4]
+        """
+        return [ZZ(d) for d in np.flatnonzero(self._group.determinants).tolist()]
+
+    def determinant_index(self) -> Any:
+        r"""
+        Return the index of the determinants in the units: the number of geometric components of `X_G`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup(7, []).determinant_index()
+            6
+        """
+        return ZZ(self._group.components)
+
+    def genus(self) -> Any:
+        r"""
+        Return the genus of one geometric component of `X_G`.
+
+        EXAMPLES::
+
+            sage: [GL2Subgroup.nonsplit_cartan_normalizer(p).genus() for p in (11, 13, 17)]
+            [1, 3, 6]
+        """
+        return ZZ(self._group.at_level.table.genus())
+
+    def nu2(self) -> Any:
+        r"""
+        Return the number of elliptic points of order 2 on one component.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(65).nu2()
+            4
+        """
+        return ZZ(self._group.at_level.table.elliptic_points()[0])
+
+    def nu3(self) -> Any:
+        r"""
+        Return the number of elliptic points of order 3 on one component.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(7).nu3()
+            2
+        """
+        return ZZ(self._group.at_level.table.elliptic_points()[1])
+
+    def ncusps(self) -> Any:
+        r"""
+        Return the number of cusps on one component.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.nonsplit_cartan_normalizer(13).ncusps()
+            6
+        """
+        return ZZ(len(self._group.at_level.table.widths))
+
+    def cusps(self) -> list[Any]:
+        r"""
+        Return a representative of each cusp of `\Gamma_G`, infinity first.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(6).cusps()
+            [Infinity, -1/3, -1/2, 0]
+        """
+        return cusp_representatives(self._group.at_level.table)
+
+    def cusp_width(self, cusp: Any) -> Any:
+        r"""
+        Return the width of a cusp: its ramification index over the `j`-line.
+
+        EXAMPLES::
+
+            sage: G = GL2Subgroup.borel(6); G.cusp_width(oo), G.cusp_width(1/2)
+            (1, 3)
+        """
+        table = self._group.at_level.table
+        return ZZ(table.widths[cusp_index(table, cusp)])
+
+    def cusp_widths(self) -> list[Any]:
+        r"""
+        Return the sorted list of the widths of the cusps.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(6).cusp_widths()
+            [1, 2, 3, 6]
+        """
+        return sorted(map(ZZ, self._group.at_level.table.widths.tolist()))
+
+    def is_regular_cusp(self, cusp: Any) -> bool:
+        r"""
+        Return whether the stabiliser of a cusp contains `-I` or has a generator of trace 2.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.gamma1(4).is_regular_cusp(1/2)
+            False
+        """
+        table = self._group.at_level.table
+        return not table.twists[cusp_index(table, cusp)]
+
+    def are_equivalent(self, x: Any, y: Any, trans: bool = False) -> Any:
+        r"""
+        Return whether two cusps are equivalent under `\Gamma_G`.
+
+        With ``trans``, return instead of ``True`` a matrix in `\Gamma_G` that takes ``x`` to ``y``.
+
+        EXAMPLES::
+
+            sage: G = GL2Subgroup.nonsplit_cartan(5)
+            sage: G.are_equivalent(oo, 0)
+            False
+            sage: g = G.are_equivalent(oo, 2/3, trans=True); g in G, Cusp(oo).apply(g.list())
+            (True, 2/3)
+        """
+        witness = cusp_equivalence(self._group.at_level.table, x, y)
+        return witness is not None and (matrix(ZZ, 2, witness) if trans else True)
+
+    def is_subgroup(self, other: Any) -> bool:
+        r"""
+        Return whether this group lies in the other, whatever their moduli.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.gamma1(10).is_subgroup(GL2Subgroup.borel(5))
+            True
+        """
+        return self._group <= GL2Subgroup(other)._group
+
+    def conjugate(self, g: Any) -> GL2Subgroup:
+        r"""
+        Return `g^{-1} G g`, as Sage's permutation groups do.
+
+        EXAMPLES::
+
+            sage: [1, 0, 1, 1] in GL2Subgroup.borel(5).conjugate([0, 1, 1, 0])
+            True
+        """
+        return GL2Subgroup(self._group.conjugate(read_invertible(g, "the conjugating matrix", self._group.modulus)))
+
+    def intersection(self, other: Any) -> GL2Subgroup:
+        r"""
+        Return the intersection, modulo the least common multiple of the moduli.
+
+        EXAMPLES:
+
+        The curve `X(b5, ns7)` of [Box]_::
+
+            sage: GL2Subgroup.borel(5).intersection(GL2Subgroup.nonsplit_cartan_normalizer(7)).genus()
+            6
+        """
+        group = GL2Subgroup(other)._group
+        modulus = read_modulus(lcm(self._group.modulus, group.modulus))
+        return GL2Subgroup(self._group.intersection(group, modulus))
+
+    def _use_gap(self, algorithm: str | None) -> bool:
+        if algorithm not in (None, "gap", "cosets"):
+            raise ValueError(f"the algorithm must be 'gap' or 'cosets', not {abbreviate(algorithm)}")
+        return algorithm == "gap" or (algorithm is None and self._group.index > _COSET_SEARCH_LIMIT)
+
+    def is_conjugate(self, other: Any, transformation: bool = False, algorithm: str | None = None) -> Any:
+        r"""
+        Return whether the two groups are conjugate in `GL_2(\hat{\ZZ})`.
+
+        With ``transformation``, return a pair: the answer, and a ``g`` modulo :meth:`modulus` with
+        ``self.conjugate(g) == other``, or ``None``. For ``algorithm`` see :meth:`normalizer`.
+
+        EXAMPLES::
+
+            sage: G = GL2Subgroup.gamma1(7); H = G.conjugate([1, 2, 3, 4])
+            sage: found, g = G.is_conjugate(H, transformation=True); found, G.conjugate(g) == H
+            (True, True)
+            sage: G.is_conjugate(GL2Subgroup(7, [[1, 1, 0, 1], [3, 0, 0, 1]]), algorithm="gap")
+            False
+        """
+        first, second = self._group.at_level, GL2Subgroup(other)._group.at_level
+        n, use_gap, found = first.modulus, self._use_gap(algorithm), None
+        if (n, first.index) == (second.modulus, second.index):
+            if use_gap:
+                found = gap.conjugator(first.generators, second.generators, n)
+            else:
+                found = next(iter(first.conjugators(second)), None)
+        if not transformation:
+            return found is not None
+        if found is None:
+            return False, None
+        return True, matrix(Zmod(self.modulus()), 2, families.preimage([found], n, self._group.modulus)[0])
+
+    def normalizer(self, algorithm: str | None = None) -> GL2Subgroup:
+        r"""
+        Return the normaliser in `GL_2(\ZZ/N)`.
+
+        The ``algorithm`` is ``"gap"``, a backtrack search in a permutation group, or ``"cosets"``, which
+        looks for the cosets that `G` fixes. The default is the second up to index `10^6`.
+
+        EXAMPLES::
+
+            sage: G = GL2Subgroup.nonsplit_cartan(15)
+            sage: G.normalizer() == G.normalizer("gap") == GL2Subgroup.nonsplit_cartan_normalizer(15)
+            True
+        """
+        group = self._group.at_level
+        use_gap = self._use_gap(algorithm)
+        elements = gap.normalizer(group.generators, group.modulus) if use_gap else group.conjugators(group)
+        return GL2Subgroup(group.adjoin(elements).modulo(self._group.modulus))
+
+    def minimal_overgroups(self) -> list[GL2Subgroup]:
+        r"""
+        Return the groups in which this one is a maximal subgroup, by decreasing index.
+
+        They are the minimal blocks of the action on cosets, which GAP finds.
+
+        EXAMPLES::
+
+            sage: [H.index() for H in GL2Subgroup.split_cartan(7).minimal_overgroups()]
+            [28, 8, 8]
+        """
+        return [GL2Subgroup(group.modulo(self._group.modulus)) for group in minimal_overgroups(self._group)]
+
+    def matrix_group(self) -> Any:
+        r"""
+        Return this group as a Sage matrix group over `\ZZ/N`.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.nonsplit_cartan(5).matrix_group().is_abelian()
+            True
+        """
+        return conversion.matrix_group(self._group)
+
+    def congruence_subgroup(self) -> Any:
+        r"""
+        Return `\Gamma_G` as a Sage congruence subgroup.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.gamma1(7).congruence_subgroup()
+            Congruence Subgroup Gamma1(7)
+            sage: GL2Subgroup.nonsplit_cartan(5).congruence_subgroup().index()
+            20
+        """
+        return conversion.congruence_subgroup(self._group)
+
+
+def minimal_overgroups(group: Group) -> list[Group]:
+    """Return the groups in which the given one is maximal, modulo its level."""
+    group = group.at_level
+    if group.index == 1:
+        return []
+    actions = [group.coset_permutation(x) for x in families.preimage([], 1, group.modulus)]
+    blocks = sorted(gap.minimal_blocks(actions), key=len)
+    return [group.adjoin([group.coset_representative(block[1])]) for block in blocks]

@@ -1,0 +1,1 @@
+"""What all Hecke modules share: Heilbronn matrices, double cosets, decomposition, eigenvalues."""

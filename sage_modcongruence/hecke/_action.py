@@ -1,0 +1,96 @@
+r"""
+What the decomposition needs to know about a Hecke module.
+
+Modular symbols are one implementation. Operators are given by their rows over the nodes of a circuit, with
+scalars restricted to `\QQ`.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from math import isqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import ndarray
+
+from sage_modcongruence._sage import sigma
+from sage_modcongruence.linalg._circuit import Circuit, Operator
+from sage_modcongruence.linalg._scalars import Scalars
+from sage_modcongruence.linalg._sparse import SparseRows
+
+
+class Hecke(NamedTuple):
+    """The operator `T_n`, times a diamond operator and a power of the generator of the base field."""
+
+    n: int = 1
+    diamond: int = 1
+    zeta: int = 0
+
+
+Combination = tuple[tuple[int, Hecke], ...]
+
+_CACHED_UP_TO = 200
+
+
+class HeckeAction(ABC):
+    """Commuting operators on a vector space of the given ``dimension`` over the field of ``scalars``."""
+
+    scalars: Scalars
+    circuit: Circuit
+    dimension: int
+    weight: int
+    real: bool  # whether all eigenvalues are real
+
+    def __init__(self) -> None:
+        self._rows: dict[Hecke, SparseRows] = {}
+
+    @abstractmethod
+    def images(self, operators: Sequence[Hecke], basis: ndarray) -> SparseRows:
+        """Return the images of the given basis vectors under one operator after another, over the nodes."""
+
+    @abstractmethod
+    def coordinates(self, rows: SparseRows, sparse: bool = False) -> Any:
+        """Return rows over the nodes as a Sage matrix."""
+
+    @abstractmethod
+    def good_primes(self) -> Iterator[int]:
+        """Yield the primes `p` for which `T_p` exists and is semisimple."""
+
+    @abstractmethod
+    def constants(self) -> list[Hecke]:
+        """Return generators of the operators of finite order that belong to the Hecke algebra."""
+
+    def bound(self, operator: Hecke, cuspidal: bool) -> int:
+        """Bound the eigenvalues in every complex embedding; on cusp forms this is Deligne's theorem."""
+        n, k = operator.n, self.weight
+        if n == 1:
+            return 1
+        return int(sigma(n, 0)) * (isqrt(n ** (k - 1)) + 1) if cuspidal else int(sigma(n, k - 1))
+
+    def radius(self, combination: Combination, cuspidal: bool) -> int:
+        return sum(abs(c) * self.bound(operator, cuspidal) for c, operator in combination)
+
+    def rows(self, operator: Hecke) -> SparseRows:
+        """Return the images of the whole basis over `\\QQ`."""
+        if operator in self._rows:
+            return self._rows[operator]
+        rows = self.scalars.ring.multiples(self.images([operator], np.arange(self.dimension)))
+        if operator.n <= _CACHED_UP_TO:
+            self._rows[operator] = rows
+        return rows
+
+    def operator(self, combination: Combination) -> Operator:
+        return Operator(self.circuit, SparseRows.combination([(c, self.rows(x)) for c, x in combination]))
+
+    def apply(self, vectors: SparseRows, operators: Sequence[Hecke]) -> SparseRows:
+        """Return the images of rows under one operator after another, at a cost that follows their support."""
+        degree = self.scalars.degree
+        support, place = np.unique(vectors.columns // degree, return_inverse=True)
+        images = self.scalars.ring.multiples(self.images(operators, support))
+        copies, width = np.arange(len(operators))[:, None], len(support) * degree
+        rows = (copies * vectors.nrows + vectors.row_numbers()).ravel()
+        columns = (copies * width + place * degree + vectors.columns % degree).ravel()
+        values = np.tile(vectors.values, len(operators))
+        return SparseRows.from_terms(rows, columns, values, len(operators) * vectors.nrows, images.nrows) @ images

@@ -1,0 +1,193 @@
+r"""
+The proven decomposition of a semisimple Hecke module into isotypic pieces.
+
+Take a combination `t` of Hecke operators, find its minimal polynomial `\mu` from a Krylov sequence, and factor
+it. The factors are the systems of eigenvalues, provided that `t` generates the Hecke algebra. There are two
+ways to know that it does.
+
+1. The degree of `\mu` reaches a known upper bound for the dimension of the algebra. That is the usual
+   case: the bound is the dimension of the space, or comes from the theory of newforms.
+2. Some factor is repeated, and every operator in a finite list that is known to tell systems apart, such as
+   all `T_p` up to a Sturm bound, is a scalar on its kernel. It is enough to see that modulo a prime `\ell`:
+   the difference of two eigenvalues is then `\ell` times an algebraic integer, whose conjugates are all too
+   small for it to be nonzero. An operator that fails the test joins `t`.
+
+No matrix is formed, and no basis of a piece.
+
+REFERENCES: [Assaf]_, Section 6.2.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, islice
+from math import prod
+from random import Random
+
+from sage_modcongruence._runtime import progress
+from sage_modcongruence.linalg import _modular as modular
+from sage_modcongruence.linalg._krylov import MinimalPolynomial, annihilates, quotient
+from sage_modcongruence.linalg._multimodular import primes
+from sage_modcongruence.linalg._polynomials import Polynomial, factor
+from sage_modcongruence.linalg._primary import Window, find_generators, mixtures
+from sage_modcongruence.linalg._span import Span
+from sage_modcongruence.linalg._sparse import SparseRows
+
+from ._action import Combination, Hecke, HeckeAction
+from ._eigensystem import EigenSystem, sort_systems
+from ._spectrum import Spectrum
+
+_OPERATORS_AT_ONCE = 64
+_MAX_TRIALS = 60
+
+
+@dataclass(frozen=True)
+class Problem:
+    """
+    A subspace to decompose, and what theory says about it.
+
+    Every multiplicity is a multiple of ``unit``. The Hecke algebra has dimension at most ``rank`` over Q,
+    and exactly that if ``witnesses`` is ``None``. Otherwise that function lists operators on which any two
+    systems of eigenvalues differ.
+    """
+
+    action: HeckeAction
+    span: Span
+    cuspidal: bool
+    unit: int
+    rank: int
+    witnesses: Callable[[], list[Hecke]] | None
+
+    def spectrum(self, combination: Combination, seed: int) -> Spectrum:
+        action, vector = self.action, mixtures(self.span, 1, self.span.dimension, seed)
+        radius = action.radius(combination, self.cuspidal)
+        minimal = MinimalPolynomial(action.operator(combination), vector, self.rank, radius, action.real)
+        return Spectrum(action, self.span, self.cuspidal, combination, minimal)
+
+
+def _combination(action: HeckeAction, trial: int, forced: Sequence[Hecke]) -> Combination:
+    """Return more operators with larger coefficients at each trial, the same ones on every run."""
+    if trial >= _MAX_TRIALS:
+        raise ArithmeticError("no combination of Hecke operators separates the systems of eigenvalues")
+    rng = Random(trial)
+    operators = [Hecke(p) for p in islice(action.good_primes(), 2 + trial + trial * trial // 4)]
+    operators = list(dict.fromkeys([*operators, *action.constants(), *forced]))
+    return tuple((rng.randint(1, 3 * 4**trial), operator) for operator in operators)
+
+
+def _first_trial(problem: Problem) -> int:
+    """Skip trials that are likely to fail: small spaces are cheap, and old forms bring many small factors."""
+    old = problem.rank * problem.unit < problem.span.dimension
+    return min(4, problem.rank.bit_length() // 2) if old else int(problem.rank < 1000)
+
+
+def _windows(spectrum: Spectrum, first: Window, vectors: SparseRows, sizes: dict[Polynomial, int]) -> Iterator[Window]:
+    """Yield windows modulo further primes in which the same rows generate the same parts."""
+    yield first
+    dimension = sum(m * (len(f) - 1) for f, m in sizes.items())
+    for p in primes(spectrum.operator.circuit.denominator * first.p):
+        window = Window(spectrum.operator, spectrum.modulo(p), p, first.width)
+        if modular.is_squarefree(window.minimal) and window.generators(vectors, dimension, dict.fromkeys(sizes, 0)):
+            yield window
+
+
+def _separating_operator(
+    problem: Problem, spectrum: Spectrum, found: tuple[Window, SparseRows, dict[Polynomial, list[int]]]
+) -> Hecke | None:
+    """Return a witness that is not a scalar on the kernel of some repeated factor, if there is one."""
+    assert problem.witnesses is not None
+    first, vectors, generators = found
+    generators = {f: rows for f, rows in generators.items() if len(rows) > problem.unit}
+    if not generators:
+        return None
+    action, witnesses = problem.action, problem.witnesses()
+    supply = _windows(spectrum, first, vectors, {f: len(rows) for f, rows in generators.items()})
+    every_row = dict.fromkeys(generators, list(range(vectors.nrows)))
+    windows: list[Window] = []
+    starts = range(0, len(witnesses), _OPERATORS_AT_ONCE)
+    for start in progress(starts, len(starts), "proof of the multiplicities"):
+        operators = witnesses[start : start + _OPERATORS_AT_ONCE]
+        while prod(window.p for window in windows) <= 2 * max(action.bound(x, problem.cuspidal) for x in operators):
+            windows.append(next(supply))
+        images = action.apply(vectors, [Hecke(), *operators])
+        for window in windows:
+            failure = window.first_nonscalar(images, vectors.nrows, generators if window is first else every_row)
+            if failure is not None:
+                return operators[failure]
+    return None
+
+
+def _certify(problem: Problem, spectrum: Spectrum, forced: list[Hecke]) -> list[EigenSystem] | None:
+    """Return the systems if the combination can be proven to separate them; add to ``forced`` if it does not."""
+    minimal, unit = spectrum.minimal, problem.unit
+    proven = minimal.degree == problem.rank
+    factors = factor(minimal.coefficients)
+    if any(exponent > 1 for _, exponent in factors):
+        return None
+    multiplicities = {f: unit for f, _ in factors}
+    if minimal.degree * unit < problem.span.dimension:
+        # Until the polynomial is proven, only the one row that it came from is known to see each factor.
+        known = dict.fromkeys(multiplicities, unit if proven else 1)
+        found = find_generators(spectrum.operator, spectrum.squarefree_reduction(), problem.span, known)
+        if found is None:
+            return None
+        multiplicities = known | {f: len(rows) for f, rows in found[2].items()}
+        if not proven:
+            if not annihilates(spectrum.operator, minimal.coefficients, SparseRows.stack([minimal.vector, found[1]])):
+                return None
+            if (witness := _separating_operator(problem, spectrum, found)) is not None:
+                forced.append(witness)
+                return None
+    return [EigenSystem(spectrum, f, m) for f, m in multiplicities.items()]
+
+
+def decompose(problem: Problem) -> list[EigenSystem]:
+    """Return the systems of eigenvalues in a subspace, in a fixed order."""
+    if not problem.span.dimension:
+        return []
+    forced: list[Hecke] = []
+    best: Spectrum | None = None
+    for trial in count(_first_trial(problem)):
+        spectrum = problem.spectrum(_combination(problem.action, trial, forced), trial)
+        degree = spectrum.minimal.degree
+        if best is None or degree > best.minimal.degree:
+            best = spectrum
+            if degree < problem.rank:
+                continue
+        if degree == problem.rank or problem.witnesses is not None:
+            if degree and (systems := _certify(problem, best, forced)) is not None:
+                return sort_systems(systems)
+            best = None
+    raise AssertionError("unreachable")
+
+
+def decompose_new(problem: Problem, lower: Sequence[Problem], rank: int) -> list[EigenSystem]:
+    """
+    Return the systems that occur in none of the ``lower`` problems, by dividing out their polynomials.
+
+    All ranks must be exact, and ``rank`` is that of the new part.
+    """
+    for trial in count(_first_trial(problem)) if rank else ():
+        combination = _combination(problem.action, trial, ())
+        spectrum = problem.spectrum(combination, trial)
+        if spectrum.minimal.degree < problem.rank:
+            continue
+        old = [other.spectrum(combination, trial).minimal for other in lower]
+        if all(f.degree == other.rank for f, other in zip(old, lower, strict=True)) and (
+            new := quotient(spectrum.minimal, list(old), rank)
+        ):
+            return sort_systems([EigenSystem(spectrum, f, problem.unit) for f, _ in factor(new.coefficients)])
+    return []
+
+
+def multiplicities_in(systems: Sequence[EigenSystem], span: Span) -> list[int]:
+    """Return the multiplicity of each system in a subspace, which must be invariant and lie in their sum."""
+    if not span.dimension:
+        return [0] * len(systems)
+    spectrum = systems[0].spectrum
+    known = dict.fromkeys(sorted((system.polynomial for system in systems), key=len), 0)
+    found = find_generators(spectrum.operator, spectrum.squarefree_reduction(), span, known)
+    if found is None:
+        raise ArithmeticError("the subspace is not invariant under the Hecke operators")
+    return [len(found[2].get(system.polynomial, ())) for system in systems]

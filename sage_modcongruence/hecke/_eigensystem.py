@@ -1,0 +1,134 @@
+r"""
+A system of Hecke eigenvalues, up to Galois conjugacy.
+
+Everything here comes from traces. The traces of the powers of an eigenvalue give its characteristic
+polynomial. The traces of `a \theta^j`, for a generator `\theta` of the Hecke field, are the coordinates of `a`
+in the basis dual to the powers of `\theta`: integers of modest size, even where the coordinates of `a` in
+the power basis have enormous denominators.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import groupby, islice
+from math import comb
+from typing import Any
+
+from sage_modcongruence._sage import QQ, ZZ, NumberField, PolynomialRing, matrix, vector
+from sage_modcongruence.linalg._polynomials import Polynomial, from_power_sums
+from sage_modcongruence.linalg._primary_basis import primary_basis
+from sage_modcongruence.linalg._span import Span
+
+from ._action import Combination, Hecke
+from ._spectrum import Spectrum
+
+_CANDIDATE_GENERATORS = 4
+_TIE_BREAKERS = (4, 30, 200)
+
+
+class EigenSystem:
+    """The system on the kernel of an irreducible factor of a spectrum, where it has the given multiplicity."""
+
+    def __init__(self, spectrum: Spectrum, polynomial: Polynomial, multiplicity: int) -> None:
+        self.spectrum, self.polynomial, self.multiplicity = spectrum, polynomial, multiplicity
+        self.scalars = spectrum.action.scalars
+        self.absolute_degree = len(polynomial) - 1
+        self.degree = self.absolute_degree // self.scalars.degree
+        self._fields: dict[str, tuple[Any, Any]] = {}
+
+    def kernel(self, span: Span, multiplicity: int) -> Span:
+        """Return the part that belongs to this system of an invariant subspace, given its multiplicity there."""
+        return primary_basis(self.spectrum.operator, self.spectrum.minimal.modulo, self.polynomial, span, multiplicity)
+
+    def traces(self, operators: Sequence[Hecke]) -> list[int]:
+        """Return the traces down to Q."""
+        return self.spectrum.moments([self.polynomial], operators)[0][:, 0].tolist()
+
+    def absolute_polynomial(self, combination: Combination) -> Polynomial:
+        """Return the characteristic polynomial over Q of the eigenvalue of a combination."""
+        sums = self.spectrum.moments([self.polynomial], [Hecke()], combination, self.absolute_degree + 1)
+        return from_power_sums(sums[0][0].tolist())
+
+    def _moments(self, operators: Sequence[Hecke], base: Combination, length: int) -> Any:
+        """Return the matrix of the traces of `T b^j` down to the base field."""
+        scalars = self.scalars
+        twisted = [x._replace(zeta=x.zeta + j) for x in operators for j in range(scalars.degree)]
+        traces = self.spectrum.moments([self.polynomial], twisted, base, length)[0]
+        if scalars.degree == 1:
+            return matrix(ZZ, len(operators), length, traces.ravel().tolist()).change_ring(scalars.field)
+        traces = traces.reshape(len(operators), scalars.degree, length).swapaxes(1, 2)
+        entries = matrix(QQ, len(operators) * length, scalars.degree, traces.ravel().tolist()) * scalars.dual_basis
+        return matrix(scalars.field, len(operators), length, [scalars.element(row.list()) for row in entries])
+
+    def characteristic_polynomial(self, combination: Combination) -> Any:
+        """Return the characteristic polynomial over the base field of the eigenvalue of a combination."""
+        ring = PolynomialRing(self.scalars.field, "x")
+        if self.scalars.degree == 1:
+            return ring(list(self.absolute_polynomial(combination)))
+        return ring(list(from_power_sums(self._moments([Hecke()], combination, self.degree + 1).list())))
+
+    @cached_property
+    def generator(self) -> tuple[Combination, Any]:
+        """An operator whose eigenvalue generates the Hecke field, if possible a `T_p`, and its polynomial."""
+        for p in islice(self.spectrum.action.good_primes(), _CANDIDATE_GENERATORS):
+            if (f := self.characteristic_polynomial(((1, Hecke(p)),))).is_squarefree():
+                return ((1, Hecke(p)),), f
+        return self.spectrum.combination, self.characteristic_polynomial(self.spectrum.combination)
+
+    def field(self, name: str) -> tuple[Any, Any]:
+        """Return the Hecke field, and the basis in which :meth:`coordinates` are given."""
+        base = self.scalars.field
+        if self.degree == 1:
+            return base, vector(base, [1])
+        if name not in self._fields:
+            f = self.generator[1]
+            field = base.extension(f, name, check=False) if base is not QQ else NumberField(f, name, check=False)
+            theta, basis = field.gen(), [~f.derivative()(field.gen())]
+            for j in range(self.degree - 1, 0, -1):  # Euler: the coefficients of f(x) / (x - theta) f'(theta)
+                basis.append(basis[-1] * theta + f[j] * basis[0])
+            self._fields[name] = field, vector(field, basis[::-1])
+        return self._fields[name]
+
+    def coordinates(self, operators: Sequence[Hecke]) -> Any:
+        """Return the eigenvalues as the rows of a matrix over the base field."""
+        if not operators:
+            return matrix(self.scalars.field, 0, self.degree)
+        return self._moments(operators, self.generator[0] if self.degree > 1 else ((1, Hecke()),), self.degree)
+
+    def euler_factor(self, p: int) -> Polynomial:
+        """Return the norm to Q of `1 - a_p x + \\varepsilon(p) p^{k-1} x^2`, for a good prime."""
+        d, q = self.absolute_degree, p ** (self.spectrum.action.weight - 1)
+        operators = [Hecke(diamond=p**i) for i in range(1 if self.traces([Hecke(diamond=p)]) == [d] else d // 2 + 1)]
+        traces = self.spectrum.moments([self.polynomial], operators, ((1, Hecke(p)),), d + 1)[0]
+        # Waring's formula gives the power sums of the two roots from their sum and product.
+        sums = [2 * d] + [
+            sum(
+                (-q) ** i * (m * comb(m - i, i) // (m - i)) * traces[i % len(operators), m - 2 * i]
+                for i in range(m // 2 + 1)
+            )
+            for m in range(1, d + 1)
+        ]
+        half = from_power_sums(sums)[::-1]
+        # The roots are stable under complex conjugation, which takes each root r to q/r.
+        sign = self.absolute_polynomial(((1, Hecke(diamond=p)),))[0] * (-1) ** d if len(operators) > 1 else 1
+        return (*half, *(sign * half[d - j] * q**j for j in range(1, d + 1)))
+
+
+def sort_systems(systems: Sequence[EigenSystem]) -> list[EigenSystem]:
+    """Sort by degree, and then by the traces of `T_p` for the given good primes in turn."""
+    return sort_by_traces(systems, systems[0].spectrum.action.good_primes) if systems else []
+
+
+def sort_by_traces(systems: Sequence[EigenSystem], primes: Any) -> list[EigenSystem]:
+    """Sort systems, from any spectra, by degree and then by their traces at ``primes()``."""
+    keys: dict[EigenSystem, list[int]] = {system: [system.absolute_degree] for system in systems}
+    for length in _TIE_BREAKERS:
+        ties = (list(group) for _, group in groupby(sorted(keys, key=keys.__getitem__), keys.__getitem__))
+        tied = [system for group in ties if len(group) > 1 for system in group]
+        for spectrum in {system.spectrum for system in tied}:
+            members = [system for system in tied if system.spectrum is spectrum]
+            operators = [Hecke(p) for p in islice(primes(), length)]
+            for system, traces in zip(members, spectrum.moments([x.polynomial for x in members], operators), strict=True):
+                keys[system] = [system.absolute_degree, *traces[:, 0]]
+    return sorted(systems, key=lambda system: (keys[system], system.polynomial))

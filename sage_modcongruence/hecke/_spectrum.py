@@ -1,0 +1,138 @@
+r"""
+Traces of Hecke eigenvalues, without eigenvectors.
+
+Let `t` generate the Hecke algebra on a subspace `W`, with minimal polynomial `\mu = f g` and `f` irreducible.
+Fix a sparse row `x \in W`. For any column `u`, the column `g(t) u` sees only the part of `x` in the kernel of
+`f(t)`, on which each Hecke operator `T` acts as a number `\lambda(T)` in `K = \QQ[t]/f`. So
+`T \mapsto x T g(t) u` is a linear form on `K`, and one more polynomial in `t` turns it into the trace:
+
+.. MATH::
+
+    x \, T \, \tau = \operatorname{Tr}_{K/\QQ} \lambda(T).
+
+The column `\tau` is computed modulo primes. Each `T_p` is applied to the one row `x`, and the results are
+integers of known size.
+
+REFERENCES: this is a multimodular form of Algorithm 2.18 in [SteinSha]_.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from sage_modcongruence._runtime import parallel_map
+from sage_modcongruence.linalg import _modular as modular
+from sage_modcongruence.linalg._krylov import MinimalPolynomial
+from sage_modcongruence.linalg._lanes import WIDTH
+from sage_modcongruence.linalg._multimodular import (
+    HEAVY,
+    Residues,
+    batches,
+    chinese_remainder,
+    lanes_for,
+    random_columns,
+)
+from sage_modcongruence.linalg._polynomials import Polynomial
+from sage_modcongruence.linalg._primary import mixtures
+from sage_modcongruence.linalg._span import Span
+
+from ._action import Combination, Hecke, HeckeAction
+
+ONE: Combination = ((1, Hecke()),)
+
+
+class Probe:
+    """A row `x` and a column `u`, which get denser with the ``attempt``."""
+
+    def __init__(self, spectrum: Spectrum, attempt: int) -> None:
+        self.spectrum = spectrum
+        self.row = mixtures(spectrum.span, 1, 1 << max(0, attempt - 2), attempt)
+        self.column = np.repeat(random_columns(spectrum.operator.size, attempt)[:, :1], WIDTH, axis=1)
+        self._iteration = spectrum.operator.observing(spectrum.action.apply(self.row, [Hecke()]))
+        self._sequences: dict[int, ndarray] = {}
+
+    def _numerators(self) -> Iterator[tuple[int, Any, Any]]:
+        for lanes in batches(self.spectrum.operator.circuit.denominator):
+            primes = lanes.primes.tolist()
+            if primes[0] not in self._sequences:
+                found = self._iteration.sequences(lanes, self.column, self.spectrum.minimal.degree)
+                self._sequences.update(zip(primes, found[:, 0].T, strict=True))
+            for p in primes:
+                whole = self.spectrum.modulo(p)
+                yield p, whole, modular.numerator(self._sequences[p], whole)
+
+    def trace_polynomials(self, f: Polynomial, bound: int) -> Residues | None:
+        """Return `h` with `\\tau = h(t) u` modulo enough primes, or ``None`` if this probe does not see ``f``."""
+        found: Residues = {}
+        for tried, (p, whole, numerator) in enumerate(self._numerators()):
+            part = modular.polynomial(f, p)
+            inverse = modular.inverse_modulo(numerator % part, part)
+            if inverse is not None and modular.is_squarefree(part):
+                polynomial = whole // part * (inverse * part.derivative() % part)
+                found[p] = modular.coefficients(polynomial, whole.degree())
+            if prod(found) > 2 * bound or (tried and not found):
+                break
+        return found or None
+
+
+class Spectrum:
+    """A combination of Hecke operators on a subspace, with its minimal polynomial."""
+
+    def __init__(
+        self, action: HeckeAction, span: Span, cuspidal: bool, combination: Combination, minimal: MinimalPolynomial
+    ) -> None:
+        self.action, self.span, self.cuspidal = action, span, cuspidal
+        self.combination, self.minimal, self.operator = combination, minimal, minimal.operator
+        self._probes: dict[int, Probe] = {}
+
+    def modulo(self, p: int) -> Any:
+        return modular.polynomial(self.minimal.modulo(p), p)
+
+    def squarefree_reduction(self) -> Any:
+        """Return the minimal polynomial modulo a prime at which it was computed and stays squarefree."""
+        return next(filter(modular.is_squarefree, map(self.modulo, self.minimal.first)))
+
+    def _probe(self, factors: Sequence[Polynomial], bound: int) -> tuple[Probe, list[Residues]]:
+        for attempt in count():
+            if attempt not in self._probes:
+                self._probes[attempt] = Probe(self, attempt)
+            found = []
+            for f in factors:
+                if (polynomials := self._probes[attempt].trace_polynomials(f, bound * (len(f) - 1))) is None:
+                    break
+                found.append(polynomials)
+            else:
+                return self._probes[attempt], found
+        raise AssertionError("unreachable")
+
+    def moments(
+        self, factors: Sequence[Polynomial], operators: Sequence[Hecke], base: Combination = ONE, length: int = 1
+    ) -> list[ndarray]:
+        """Return for each factor the traces of `T b^j`, with a row for each operator `T` and `j < length`."""
+        action = self.action
+        largest = max(action.bound(operator, self.cuspidal) for operator in operators)
+        probe, polynomials = self._probe(factors, largest * action.radius(base, self.cuspidal) ** (length - 1))
+        watched = action.operator(base).observing(action.apply(probe.row, operators))
+        tasks = [(i, p, h) for i, residues in enumerate(polynomials) for p, h in residues.items()]
+        iteration = self.operator.iteration
+
+        def job(start: int) -> ndarray:
+            batch = tasks[start : start + WIDTH]
+            lanes = lanes_for([p for _, p, _ in batch])
+            coefficients = np.zeros((self.minimal.degree, WIDTH), np.int64)
+            coefficients[:, : len(batch)] = np.array([h for _, _, h in batch]).T
+            trace = iteration.evaluate(lanes, coefficients, probe.column)
+            return watched.sequences(lanes, trace, length)[:, :, : len(batch)].T
+
+        heavy = self.minimal.cost + length * watched.cost > HEAVY
+        values = np.concatenate(parallel_map(job, range(0, len(tasks), WIDTH), "eigenvalues", heavy))
+        results: list[Residues] = [{} for _ in factors]
+        for (i, p, _), value in zip(tasks, values, strict=True):
+            results[i][p] = value
+        return [chinese_remainder(residues) for residues in results]

@@ -1,0 +1,19 @@
+from collections.abc import Sequence
+from typing import Any
+
+from numpy import ndarray
+
+class Terms:
+    def array(self) -> ndarray: ...
+
+class Walker:
+    def __init__(self, table: Any) -> None: ...
+    def heilbronn(self, terms: Terms, a: int, d: int, cosets: ndarray, labels: ndarray, shift: int, low: int, high: int) -> None: ...
+    def count_heilbronn(
+        self, counts: ndarray, a: int, coset: int, label: int, shift: int
+    ) -> None: ...
+    def paths(self, states: ndarray) -> ndarray: ...
+
+def orbit(
+    source: Walker, target: Walker, coset: int, label: int, form: Sequence[int], limit: int
+) -> tuple[ndarray, set[tuple[int, int]]] | None: ...

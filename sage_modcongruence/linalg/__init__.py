@@ -1,0 +1,1 @@
+"""Exact linear algebra that knows nothing of modular forms. All of it is private."""

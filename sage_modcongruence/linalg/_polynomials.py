@@ -1,0 +1,51 @@
+r"""
+Integer polynomials as tuples of coefficients, constant term first.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.linalg._polynomials import factor, from_power_sums
+    sage: from_power_sums([2, 3, 5])
+    (2, -3, 1)
+    sage: factor((2, -3, 1))
+    [((-2, 1), 1), ((-1, 1), 1)]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpz_poly
+
+from sage_modcongruence._sage import ZZ
+
+Polynomial = tuple[int, ...]
+
+_INTERRUPTIBLE_FROM = 300  # the degree from which factoring goes to Sage, where Ctrl-C works
+
+
+def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Return the irreducible factors of a monic polynomial with their exponents, by increasing degree."""
+    if len(f) > _INTERRUPTIBLE_FROM:
+        pairs = [(g.list(), e) for g, e in ZZ["x"](list(f)).factor()]
+    else:
+        pairs = [(g.coeffs(), e) for g, e in fmpz_poly(list(f)).factor()[1]]
+    return sorted(((tuple(map(int, g)), int(e)) for g, e in pairs), key=lambda pair: (len(pair[0]), pair))
+
+
+def is_squarefree(f: Polynomial) -> bool:
+    g = fmpz_poly(list(f))
+    return bool(g.gcd(g.derivative()).degree() == 0)
+
+
+def from_power_sums(sums: Sequence[Any]) -> tuple[Any, ...]:
+    """
+    Return the monic polynomial with the given sums of the powers 0, ..., `d` of its `d` roots.
+
+    The sums are Python integers, if the roots are algebraic integers, or elements of a field.
+    """
+    top: list[Any] = [1]
+    for k in range(1, len(sums)):
+        total = -sum(top[k - i] * sums[i] for i in range(1, k + 1))
+        top.append(total // k if isinstance(total, int) else total / k)
+    return tuple(reversed(top))

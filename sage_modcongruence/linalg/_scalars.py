@@ -1,0 +1,91 @@
+r"""
+The base field of a module, and conversion between our integer rows and Sage's matrices over it.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.linalg._scalars import Scalars
+    sage: from sage_modcongruence.linalg._sparse import SparseRows
+    sage: Scalars(CyclotomicField(4)).matrix(SparseRows.from_dense([[1, 2, 0, 4]], 4), 2)
+    [zeta4 + 1/2     2*zeta4]
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._sage import QQ, ZZ, NumberField_cyclotomic, matrix
+
+from ._cyclotomic import cyclotomic
+from ._span import Span
+from ._sparse import SparseRows
+
+
+class Scalars:
+    """
+    A field with a map from a cyclotomic ring, which is given by a ``root`` of unity of the given ``order``.
+
+    The field is *rational* if it is Q or cyclotomic. It is then the fraction field of that ring, whatever
+    the root, and all linear algebra can be done over Q.
+    """
+
+    def __init__(self, field: Any, root: Any = 1, order: int = 1) -> None:
+        self.field = field
+        self.characteristic = int(field.characteristic())
+        self.rational = field is QQ or isinstance(field, NumberField_cyclotomic)
+        if self.rational:
+            root, order = (1, 1) if field is QQ else (field.gen(), int(field._n()))
+        self.ring = cyclotomic(order)
+        self.degree = self.ring.degree
+        self._basis = [field(root) ** j for j in range(self.degree)]
+
+    def element(self, coefficients: list[Any]) -> Any:
+        """Return the element with the given coefficients on the power basis."""
+        if self.degree == 1:
+            return self.field(coefficients[0])
+        if self.rational:
+            return self.field(coefficients)
+        return self.field.sum(c * power for c, power in zip(coefficients, self._basis, strict=True))
+
+    @cached_property
+    def units(self) -> list[Any]:
+        """The roots of unity, by their exponents."""
+        return [self.element(row) for row in self.ring.units.dense().tolist()]
+
+    def matrix(self, rows: SparseRows, denominator: int = 1, sparse: bool = False) -> Any:
+        """Return rows with restricted scalars as a Sage matrix."""
+        shape = rows.nrows, rows.ncols // self.degree
+        if self.degree > 1:
+            keys, which = np.unique(rows.row_numbers() * shape[1] + rows.columns // self.degree, return_inverse=True)
+            blocks = np.zeros((len(keys), self.degree), rows.values.dtype)
+            blocks[which, rows.columns % self.degree] = rows.values
+            pairs = zip(keys.tolist(), blocks.tolist(), strict=True)
+            entries = {divmod(key, shape[1]): self.element(block) for key, block in pairs}
+            result = matrix(self.field, *shape, entries, sparse=sparse)
+        elif sparse:
+            places = zip(rows.row_numbers().tolist(), rows.columns.tolist(), strict=True)
+            result = matrix(self.field, *shape, dict(zip(places, rows.values.tolist(), strict=True)), sparse=True)
+        else:
+            result = matrix(ZZ, *shape, rows.dense().ravel().tolist()).change_ring(self.field)
+        return result if denominator == 1 else result * self.field(QQ((1, denominator)))
+
+    def basis_matrix(self, span: Span, sparse: bool = False) -> Any:
+        """Return the echelon basis over the field of a rational subspace that is one over the field."""
+        return self.matrix(span.rows.take(np.arange(0, span.dimension, self.degree)), span.denominator, sparse)
+
+    def span(self, basis: Any) -> Span:
+        """Return the rational subspace with the given echelon basis over a rational field."""
+        entries = basis.list() if self.field is QQ else [c for x in basis.list() for c in x.list()]
+        flat = matrix(QQ, basis.nrows(), basis.ncols() * self.degree, entries)
+        denominator = int(flat.denominator())
+        numerators = np.array([int(x) for x in (flat * denominator).list()], object).reshape(flat.dimensions())
+        rows = self.ring.multiples(SparseRows.from_dense(numerators, flat.ncols()))
+        return Span(rows, denominator, rows.columns[rows.indptr[:-1]])
+
+    @cached_property
+    def dual_basis(self) -> Any:
+        """The matrix that takes the traces of `x, \\zeta x, \\ldots` to the coefficients of `x`."""
+        traces = [(self.field.gen() ** j).trace() for j in range(2 * self.degree)]
+        return matrix(QQ, [traces[j : j + self.degree] for j in range(self.degree)]).inverse()

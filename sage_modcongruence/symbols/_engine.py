@@ -1,0 +1,236 @@
+r"""
+Modular symbols as bare linear algebra: a presentation, its boundary, and the operators on it.
+
+The Sage parent and the modular curve are both built on an :class:`Engine`.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.hecke._action import Hecke
+    sage: from sage_modcongruence.symbols._engine import Engine
+    sage: from sage_modcongruence.symbols._level import Level
+    sage: engine = Engine(Level.of_group(GL2Subgroup.borel(11)._group), 2r, 1r, QQ)
+    sage: engine.coordinates(engine.rows(Hecke(2r))).fcp()
+    (x - 3) * (x + 2)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from sage_modcongruence.groups import _matrices as mat
+from sage_modcongruence.groups._group import Group
+from sage_modcongruence.groups._matrices import Mat
+from sage_modcongruence.groups._table import Images
+from sage_modcongruence.groups._units import primes_prime_to, unit_generators
+from sage_modcongruence.hecke import _heilbronn as heilbronn
+from sage_modcongruence.hecke._action import Hecke, HeckeAction
+from sage_modcongruence.hecke._double_cosets import DoubleCoset, walker
+from sage_modcongruence.linalg._scalars import Scalars
+from sage_modcongruence.linalg._span import Span
+from sage_modcongruence.linalg._sparse import SparseRows
+
+from ._level import Level, PermutationLevel
+from ._presentation import Presentation, identify
+from ._terms import terms_to_rows
+
+MAX_WEIGHT = 500
+MAX_TERMS = 10**8
+
+
+def _scalars(level: Level | PermutationLevel, weight: int, field: Any) -> tuple[Scalars, int]:
+    """Return the scalars, and the root of unity that one label of the table stands for."""
+    if isinstance(level, PermutationLevel) or level.character.order == 1:
+        scalars = Scalars(field)
+        return scalars, scalars.ring.half * (weight % 2) * (level.table.order - 1)
+    chi = level.character
+    try:
+        root = field(chi.root)
+        if root.multiplicative_order() != chi.order:
+            raise ValueError
+    except (TypeError, ValueError, ArithmeticError):
+        raise ValueError(f"the character has order {chi.order}, and its values do not lie in {field}") from None
+    scalars = Scalars(field, root, chi.order)
+    units = range(0, scalars.ring.nunits, scalars.ring.nunits // chi.order)
+    return scalars, next(unit for unit in units if scalars.units[unit] == root)
+
+
+class Engine(HeckeAction):
+    """Modular symbols of a given level, weight and sign over a field."""
+
+    def __init__(self, level: Level | PermutationLevel, weight: int, sign: int, field: Any) -> None:
+        super().__init__()
+        self.any_level, self.weight, self.sign = level, weight, sign
+        self.scalars, self.label_unit = _scalars(level, weight, field)
+        self.table = level.table
+        if (size := self.table.size * ((weight - 1) * self.scalars.degree) ** 2) > MAX_TERMS:
+            raise ValueError(
+                f"the index times ((weight - 1) * degree of the field)^2 is {size}, past the limit of {MAX_TERMS}"
+            )
+        self.presentation = Presentation(self.table, self.label_unit, weight, sign, self.scalars)
+        if sign and self.presentation.star is None:
+            reason = "-1 is not the determinant of an element of the group"
+            reason = reason if isinstance(level, Level) else "the group is not of real type"
+            raise ValueError(f"there is no sign {sign:+d} because {reason}; use sign 0")
+        self.circuit, self.dimension = self.presentation.circuit, self.presentation.dimension
+        self.cosets, self.powers = np.divmod(self.presentation.basis, weight - 1)
+
+    @property
+    def level(self) -> Level:
+        """The level, for operations that need a subgroup of GL2(Z/N)."""
+        if isinstance(self.any_level, PermutationLevel):
+            raise ValueError(
+                "this needs a subgroup of GL2(Z/N); a permutation subgroup of SL2(Z) has no Hecke operators "
+                "but those of double_coset_operator"
+            )
+        return self.any_level
+
+    def coordinates(self, rows: SparseRows, sparse: bool = False) -> Any:
+        return self.presentation.coordinates(rows, sparse)
+
+    def good_primes(self) -> Iterator[int]:
+        return filter(self.level.has_determinant, primes_prime_to(self.level.modulus))
+
+    @cached_property
+    def diamonds(self) -> list[int]:
+        """Generators of the scalars that act on the table, without those that act trivially."""
+        level, n = self.level, self.level.modulus
+        units = list(unit_generators(n))
+        if not all(level.has_determinant(u * u) for u in units):
+            scalars = Group(n, ((u, 0, 0, u) for u in units))
+            units = [x[0] for x in scalars.with_determinants(level.group.determinants).generators]
+        return [u for u in units if (u, 0, 0, u) not in level.group]
+
+    def constants(self) -> list[Hecke]:
+        return [Hecke(diamond=u) for u in self.diamonds] + [Hecke(zeta=1)] * (self.scalars.degree > 1)
+
+    @cached_property
+    def real(self) -> bool:  # type: ignore[override]
+        return self.level.character.order == 1 and not self.constants()
+
+    def _diamond(self, d: int, basis: ndarray) -> Images:
+        if d == 1:
+            return self.cosets[basis], np.zeros(len(basis), np.int64)
+        inverse = pow(d, -1, self.level.modulus)
+        return self.level.table.multiply((inverse, 0, 0, inverse), self.cosets[basis])
+
+    def moved(self, images: Images, signs: Any = 0) -> SparseRows:
+        """Return the basis symbols with their cosets replaced, and their signs changed where that is odd."""
+        units = images[1] * self.label_unit + signs * self.scalars.ring.half
+        return self.presentation.symbols(images[0] * (self.weight - 1) + self.powers, units)
+
+    def images(self, operators: Sequence[Hecke], basis: ndarray, family: str | None = None) -> SparseRows:
+        """Each `n` is prime to the level or a Borel prime. A ``family`` of Heilbronn matrices is looked up one by one."""
+        if not len(basis):
+            return SparseRows.selection([], self.circuit.nnodes)
+        plain = list(dict.fromkeys(x._replace(zeta=0) for x in operators))
+        table_size = self.table.size * self.table.order
+        long = [x for x in plain if self.weight == 2 and 16 * x.n > table_size + 500 and not family]
+        long = [x for x in long if x.diamond == 1 and np.gcd(x.n, self.level.modulus) == 1]
+        short = sorted(set(plain).difference(long))
+        blocks = [self._counted([x.n for x in long], basis)] if long else []
+        blocks += [self._listed(short, basis, family)] if short else []
+        place = {x: i for i, x in enumerate(long + short)}
+        starts = np.array([place[x._replace(zeta=0)] for x in operators]) * len(basis)
+        rows = SparseRows.stack(blocks).take((starts[:, None] + np.arange(len(basis))).ravel())
+        zetas = np.array([x.zeta for x in operators]) * self.scalars.ring.zeta
+        return self.scalars.ring.times_units(rows, np.repeat(zetas, len(basis))) if zetas.any() else rows
+
+    def _counted(self, numbers: list[int], basis: ndarray) -> SparseRows:
+        """Return images in weight 2 for large `n`, whose terms are better counted than listed."""
+        table, places, values = self.level.table, [], []
+        for coset in self.cosets[basis].tolist():
+            for total in heilbronn.counts(table, walker(table), coset, numbers):
+                places.append(total.nonzero()[0])
+                values.append(total[places[-1]])
+        order = np.arange(len(places)).reshape(len(numbers), len(basis)).T.ravel()
+        rows = np.repeat(order, [len(x) for x in places])
+        cosets, labels = np.divmod(np.concatenate(places), table.order)
+        return self.presentation.rows(rows, cosets, labels * self.label_unit, np.concatenate(values), len(places))
+
+    def _blocks(self, operator: Hecke, cosets: ndarray, family: str | None) -> Iterator[ndarray]:
+        if operator.n == 1:
+            identity = np.tile((0, *mat.IDENTITY), (len(cosets), 1))
+            return iter([np.column_stack((np.arange(len(cosets)), cosets, identity))])
+        table, bad = self.level.table, np.gcd(operator.n, self.level.modulus) > 1
+        frame = self.level.borel.frame if bad else mat.IDENTITY
+        if family:
+            return heilbronn.listed_terms(table, frame, cosets, operator.n, family)
+        return heilbronn.terms(table, walker(table), frame, cosets, operator.n)
+
+    def _listed(self, operators: list[Hecke], basis: ndarray, family: str | None) -> SparseRows:
+        nrows, sums = len(operators) * len(basis), []
+        waiting: list[ndarray] = []
+
+        def flush() -> None:
+            terms = np.concatenate(waiting)
+            powers = self.powers[basis][terms[:, 0] % len(basis)]
+            sums.append((1, terms_to_rows(self.presentation, terms[:, 0], powers, terms[:, 1:], 0, nrows)))
+            waiting.clear()
+
+        for number, operator in enumerate(operators):
+            cosets, labels = self._diamond(operator.diamond, basis)
+            for block in self._blocks(operator, cosets, family):
+                if sum(map(len, waiting)) > 1 << 17:
+                    flush()
+                block[:, 2] += labels[block[:, 0]]
+                block[:, 0] += number * len(basis)
+                waiting.append(block)
+        flush()
+        return sums[0][1] if len(sums) == 1 else SparseRows.combination(sums)
+
+    def correspondence(self, target: Engine, coset: DoubleCoset) -> SparseRows:
+        """Return the images of the basis under a double coset, over the nodes of the target."""
+        terms, labels = coset.terms(self.cosets)
+        rows, units = terms[:, 0], -labels * self.label_unit
+        return terms_to_rows(target.presentation, rows, self.powers[rows], terms[:, 1:], units, self.dimension)
+
+    def path(self, x: Mat, power: int) -> SparseRows:
+        """Return `P\\{x(\\infty), \\infty\\}`, for a monomial `P` and any `x` in SL2(Z), by Manin's trick."""
+        terms, g = [], mat.IDENTITY
+        coset, label = 0, 0
+        for q in mat.continued_fraction(x)[0]:
+            coset, label = self.table.step(coset, label, q)
+            g = mat.product(g, (1, q, 0, 1))
+            terms.append((coset, label, *g))
+            coset, label, g = int(self.table.s[0][coset]), label + int(self.table.s[1][coset]), mat.product(g, mat.S)
+        rows = np.zeros(len(terms), np.int64)
+        return terms_to_rows(self.presentation, rows, rows + power, np.array(terms, object).reshape(-1, 6), 0, 1)
+
+    @cached_property
+    def cusps(self) -> tuple[ndarray, ndarray, ndarray]:
+        """The cusps as boundary symbols, in the form that :func:`identify` returns."""
+        table, half = self.table, self.scalars.ring.half
+        same = np.arange(len(table.widths))
+        minus = 0 * same + table.minus_label * self.label_unit + self.weight * half
+        relations = [(same, table.twists * self.label_unit), (same, minus)]
+        if (star := self.presentation.star) is not None:
+            firsts = table.starts[:-1]
+            units = star[1][firsts] * self.label_unit + (self.weight + (self.sign < 0)) * half
+            relations.append((table.cusp_of[star[0][firsts]], units))
+        return identify(len(same), relations, self.scalars)
+
+    def boundary_symbols(self, rows: ndarray, images: Images, values: ndarray, nrows: int) -> SparseRows:
+        """Return sums of multiples of the boundary symbols `g(X^{k-2}\\{\\infty\\})` of cosets `g`."""
+        classes, units, firsts = self.cusps
+        cusps = self.table.cusp_of[images[0]]
+        terms = rows, classes[cusps], units[cusps] + images[1] * self.label_unit, values
+        return self.scalars.ring.from_terms(*(x[classes[cusps] >= 0] for x in terms), shape=(nrows, len(firsts)))
+
+    @cached_property
+    def boundary(self) -> SparseRows:
+        """The boundary map, which takes `[P, g]` to `P(1, 0) [g] - P(0, 1) [gS]`."""
+        ends, starts = np.flatnonzero(self.powers == self.weight - 2), np.flatnonzero(self.powers == 0)
+        cosets = np.concatenate((self.cosets[ends], self.table.s[0][self.cosets[starts]]))
+        labels = np.concatenate((0 * ends, self.table.s[1][self.cosets[starts]]))
+        signs = np.repeat([1, -1], [len(ends), len(starts)])
+        return self.boundary_symbols(np.concatenate((ends, starts)), (cosets, labels), signs, self.dimension)
+
+    @cached_property
+    def cuspidal(self) -> Span:
+        """The kernel of the boundary map, in characteristic 0."""
+        return Span.left_kernel(self.scalars.ring.multiples(self.boundary))

@@ -1,0 +1,164 @@
+r"""
+The systems of eigenvalues in a space of modular symbols, and the theory that proves them distinct.
+
+Write the level as `M N'`, where the group is classical at the primes of `M`. At those primes the theory of
+newforms holds: the cusp forms are the sum over `D \mid M` of `\sigma_0(M/D)` copies of the forms that are new of
+level `D N'`. For `N' = 1` each newform occurs once, so the dimensions of these spaces give the dimension of the
+Hecke algebra, and no more proof is needed.
+
+Otherwise a newform can occur several times, and twists can agree on many primes. Removing the coefficients
+`a_n` with `n` not prime to `N'` from a newform of level `D N'` leaves a form on `\Gamma_0(D N'^2)` with a character.
+So two such newforms with the same character are equal if they agree up to Sturm's bound for that group.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import islice, takewhile
+from math import gcd, prod
+from typing import Any
+
+from sage_modcongruence._sage import divisors, matrix, sigma
+from sage_modcongruence.groups._units import generated, part_at, phi, prime_powers, primes_prime_to, psi
+from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._decomposition import Problem, decompose, decompose_new
+from sage_modcongruence.hecke._eigensystem import EigenSystem
+from sage_modcongruence.linalg._span import Span
+
+from ._degeneracy import lowering_matrices
+from ._engine import Engine
+
+_UNPROVEN_PRIMES = 30
+
+
+class Systems:
+    """The systems in a space over a rational field, using newform theory at the primes of ``part``."""
+
+    def __init__(self, engine: Engine, part: int | None = None) -> None:
+        self.engine, self.level = engine, engine.level
+        self.part = self.level.newform_part if part is None else part
+        self.rest = self.level.modulus // self.part
+        self._lower: dict[int, Systems | None] = {self.part: self}
+        self._found: dict[tuple[str, bool], list[EigenSystem]] = {}
+
+    @cached_property
+    def unit(self) -> int:
+        """2 if the space has both signs, and so each cusp form twice."""
+        return 2 if not self.engine.sign and self.level.has_determinant(-1) else 1
+
+    def lower(self, part: int) -> Systems | None:
+        """Return the systems at the level with a smaller classical part, or ``None`` if the character forbids it."""
+        if part not in self._lower:
+            engine, level = self.engine, self.level.modulo(part * self.rest)
+            found = level and Systems(Engine(level, engine.weight, engine.sign, engine.scalars.field), part)
+            if found and found.rest == self.rest:
+                found._lower = self._lower
+            self._lower[part] = found
+        return self._lower[part]
+
+    def levels(self) -> list[tuple[Systems, int]]:
+        """Return each lower level that can have newforms, with the number of times that these occur here."""
+        pairs = ((self.lower(d), int(sigma(self.part // d, 0))) for d in map(int, divisors(self.part)))
+        return [(systems, copies) for systems, copies in pairs if systems]
+
+    def _neighbours(self) -> list[tuple[int, Systems]]:
+        pairs = ((p, self.lower(self.part // p)) for p, _ in prime_powers(self.part))
+        return [(p, systems) for p, systems in pairs if systems and systems.engine.cuspidal.dimension]
+
+    @cached_property
+    def new_dimension(self) -> int:
+        """The dimension over Q of the new cuspidal subspace."""
+        return self.engine.cuspidal.dimension - sum(n * x.new_dimension for x, n in self.levels() if x is not self)
+
+    @cached_property
+    def new_span(self) -> Span:
+        """The new cuspidal subspace: the kernel of the maps to lower levels."""
+        engine = self.engine
+        maps = [x for p, lower in self._neighbours() for x in lowering_matrices(engine, lower.engine, p)]
+        if not maps:
+            return engine.cuspidal
+        blocks = [engine.scalars.matrix(engine.boundary), *maps]
+        return engine.scalars.span(matrix.block([blocks], subdivide=False).left_kernel().basis_matrix())
+
+    def sturm_bound(self, new: bool = False) -> int:
+        """Return how far the coefficients of two eigenforms must agree, those at classical primes only if ``new``."""
+        depleted = self.part * self.rest**2 * (1 if new else prod(p for p, _ in prime_powers(self.part)))
+        return self.engine.weight * psi(depleted) // 12
+
+    def witnesses(self, proof: bool, new: bool = False) -> list[Hecke]:
+        """Return operators that tell apart any two systems, or without ``proof`` are merely likely to."""
+        engine, level, bound = self.engine, self.level, self.sturm_bound(new)
+        if not proof:
+            numbers: Any = islice(engine.good_primes(), _UNPROVEN_PRIMES)
+        elif level.connected and level.group.components > 1:
+            # Only the coefficients a_n with n a determinant are known. They define a form whose
+            # character is known on the scalars that act, a subgroup of index at most this many.
+            bound *= level.group.components
+            numbers = (n for n in range(2, bound + 1) if gcd(n, level.modulus) == 1 and level.has_determinant(n))
+        else:
+            numbers = takewhile(bound.__ge__, primes_prime_to(self.rest if new else level.modulus))
+        return [*engine.constants(), *map(Hecke, numbers)]
+
+    def _cuspidal_problem(self, proof: bool) -> Problem:
+        rank = sum(systems.new_dimension for systems, _ in self.levels()) // self.unit
+        witnesses = None if self.rest == 1 else lambda: self.witnesses(proof)
+        return Problem(self.engine, self.engine.cuspidal, True, self.unit, rank, witnesses)
+
+    def cuspidal(self, proof: bool) -> list[EigenSystem]:
+        """Return the systems in the cuspidal subspace."""
+        if (key := ("cuspidal", proof or self.rest == 1)) not in self._found:
+            self._found[key] = decompose(self._cuspidal_problem(proof))
+        return self._found[key]
+
+    def new(self, proof: bool) -> list[EigenSystem]:
+        """Return the systems in the new cuspidal subspace."""
+        if self.part == 1 or (self.rest == 1 and not self._neighbours()):
+            return self.cuspidal(proof)
+        if (key := ("new", proof or self.rest == 1)) not in self._found:
+            rank = self.new_dimension // self.unit
+            if self.rest == 1:
+                lower = [systems._cuspidal_problem(proof) for _, systems in self._neighbours()]
+                self._found[key] = decompose_new(self._cuspidal_problem(proof), lower, rank)
+            else:
+                problem = Problem(self.engine, self.new_span, True, self.unit, rank, lambda: self.witnesses(proof, True))
+                self._found[key] = decompose(problem)
+        return self._found[key]
+
+    def eisenstein(self, span: Span, proof: bool) -> list[EigenSystem]:
+        r"""
+        Return the systems in the Eisenstein subspace, which is given.
+
+        Here `a_p = \chi(p) + \psi(p) p^{k-1}` determines `\chi(p)` and `\psi(p)`, so it is enough to know it for
+        primes that generate the units modulo the level.
+        """
+
+        def witnesses() -> list[Hecke]:
+            n, primes = self.level.modulus, list[int]()
+            if self.level.connected and self.level.group.components > 1:
+                return self.witnesses(proof)
+            for p in primes_prime_to(n):
+                if not generated(primes, n)[p % n]:
+                    primes.append(p)
+                if generated(primes, n).sum() == phi(n):
+                    break
+            return [*self.engine.constants(), *map(Hecke, primes)]
+
+        if (key := ("eisenstein", proof)) not in self._found:
+            self._found[key] = decompose(Problem(self.engine, span, False, 1, span.dimension, witnesses))
+        return self._found[key]
+
+    def newform(self, system: EigenSystem, proof: bool) -> tuple[Systems, EigenSystem]:
+        """Return the level at which a cuspidal system of this space is new, and the system there."""
+        if self.part == 1 or any(system in found for (kind, _), found in self._found.items() if kind == "new"):
+            return self, system
+        combination = system.spectrum.combination
+        for lower, copies in self.levels():
+            if system.multiplicity % copies == 0:
+                for other in lower.new(proof):
+                    if other.degree == system.degree and other.absolute_polynomial(combination) == system.polynomial:
+                        return lower, other
+        raise AssertionError("every cuspidal system is new at some level")
+
+    def unknown_primes(self) -> list[int]:
+        """Return the primes at which the operators here do not give the Euler factor."""
+        return [p for p, _ in prime_powers(self.level.modulus) if part_at(self.part, p) == 1]
