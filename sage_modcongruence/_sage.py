@@ -20,6 +20,7 @@ from sage.categories.number_fields import NumberFields
 from sage.libs.pari import pari
 from sage.matrix.constructor import matrix
 from sage.misc.cachefunc import cached_method
+from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
 from sage.misc.latex import latex
 from sage.misc.lazy_import import LazyImport
 from sage.misc.repr import repr_lincomb
@@ -30,6 +31,8 @@ from sage.modular.arithgroup.congroup_gammaH import GammaH_class
 from sage.modular.arithgroup.congroup_generic import CongruenceSubgroupBase
 from sage.modular.cusps import Cusp
 from sage.modular.dirichlet import DirichletCharacter, DirichletGroup
+from sage.modular.modsym.element import ModularSymbolsElement
+from sage.modular.modsym.p1list import p1_normalize
 from sage.modules.free_module import FreeModule, Module_free_ambient
 from sage.modules.free_module_element import FreeModuleElement, vector
 from sage.rings.complex_mpfr import ComplexField
@@ -38,8 +41,10 @@ from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic, Zmo
 from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import CyclotomicField, NumberField, NumberField_cyclotomic
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
+from sage.rings.power_series_ring_element import PowerSeries
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Matrix, ModuleElement
 from sage.structure.factorization import Factorization
@@ -53,3 +58,4 @@ from sage.structure.sequence import Sequence
 ComplexBallField = LazyImport("sage.rings.complex_arb", "ComplexBallField")
 MatrixGroup = LazyImport("sage.groups.matrix_gps.finitely_generated", "MatrixGroup")
 libgap = LazyImport("sage.libs.gap.libgap", "libgap")
+SageModularSymbols = LazyImport("sage.modular.modsym.modsym", "ModularSymbols")

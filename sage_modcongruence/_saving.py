@@ -16,6 +16,8 @@ _BUILDERS = {
     "group": ("groups._subgroup", "GL2Subgroup"),
     "character": ("groups._character", "GL2Character"),
     "symbols": ("symbols._ambient", "restore_symbols"),
+    "Manin symbol": ("symbols._symbols", "ManinSymbol"),
+    "modular symbol": ("symbols._symbols", "ModularSymbol"),
     "subspace": ("hecke._module", "restore_subspace"),
     "element": ("hecke._element", "restore_element"),
     "morphism": ("hecke._morphism", "restore_morphism"),

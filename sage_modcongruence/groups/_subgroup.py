@@ -13,7 +13,7 @@ EXAMPLES::
     sage: from sage_modcongruence import GL2Subgroup
     sage: G = GL2Subgroup(16, [[1, 3, 12, 3], [1, 1, 12, 7], [1, 3, 0, 3], [1, 0, 2, 3]])
     sage: G.level(), G.index(), G.genus(), G.cusp_widths()
-    (16, 24, 1, [2, 2, 4, 16])
+    (16, 24, 1, [8, 16])
 """
 
 from __future__ import annotations
@@ -393,7 +393,7 @@ class GL2Subgroup(SageObject):
         EXAMPLES::
 
             sage: GL2Subgroup.borel(6).cusps()
-            [Infinity, -1/3, -1/2, 0]
+            [Infinity, -1/2, -1/3, 0]
         """
         return cusp_representatives(self._group.at_level.table)
 

@@ -47,8 +47,12 @@ class HeckeAction(ABC):
         self._rows: dict[Hecke, SparseRows] = {}
 
     @abstractmethod
-    def images(self, operators: Sequence[Hecke], basis: ndarray) -> SparseRows:
+    def images(self, operators: Sequence[Hecke], basis: ndarray, family: str | None = None) -> SparseRows:
         """Return the images of the given basis vectors under one operator after another, over the nodes."""
+
+    @abstractmethod
+    def is_good(self, n: int) -> bool:
+        """Return whether ``n`` is prime to the level."""
 
     @abstractmethod
     def coordinates(self, rows: SparseRows, sparse: bool = False) -> Any:
@@ -94,3 +98,12 @@ class HeckeAction(ABC):
         columns = (copies * width + place * degree + vectors.columns % degree).ravel()
         values = np.tile(vectors.values, len(operators))
         return SparseRows.from_terms(rows, columns, values, len(operators) * vectors.nrows, images.nrows) @ images
+
+    def images_of(self, vector: Any, operators: Sequence[Hecke]) -> list[Any]:
+        """Return the images of a Sage vector under each operator, at a cost that follows its support."""
+        support = vector.nonzero_positions()
+        if not support or not operators:
+            return [vector] * len(operators)
+        images = self.coordinates(self.images(operators, np.array(support, np.int64)))
+        values = [vector[i] for i in support]
+        return [images[i : i + len(values)].linear_combination_of_rows(values) for i in range(0, images.nrows(), len(values))]

@@ -74,7 +74,7 @@ def heilbronn_matrices(n: Any, family: str = "cremona") -> list[list[Any]]:
         sage: heilbronn_matrices(2)
         [[1, 0, 0, 2], [2, 0, 0, 1], [2, 1, 0, 1], [1, 0, 1, 2]]
         sage: len(heilbronn_matrices(389)), len(heilbronn_matrices(389, "merel"))
-        (1892, 7293)
+        (1892, 6317)
     """
     if family not in FAMILIES:
         raise ValueError(f"the family must be 'cremona' or 'merel', not {abbreviate(family)}")

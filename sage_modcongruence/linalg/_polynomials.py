@@ -4,9 +4,9 @@ Integer polynomials as tuples of coefficients, constant term first.
 EXAMPLES::
 
     sage: from sage_modcongruence.linalg._polynomials import factor, from_power_sums
-    sage: from_power_sums([2, 3, 5])
+    sage: from_power_sums([2r, 3r, 5r])
     (2, -3, 1)
-    sage: factor((2, -3, 1))
+    sage: factor((2r, -3r, 1r))
     [((-2, 1), 1), ((-1, 1), 1)]
 """
 

@@ -16,7 +16,7 @@ from math import gcd
 from typing import Any
 
 from sage_modcongruence._arguments import integer
-from sage_modcongruence._sage import ZZ, prime_range
+from sage_modcongruence._sage import ZZ, matrix, prime_range
 from sage_modcongruence.groups._units import prime_powers
 from sage_modcongruence.hecke._action import Hecke
 from sage_modcongruence.hecke._heilbronn import MAX_N
@@ -109,6 +109,14 @@ class Eigenform:
         primes = [p for p in map(int, prime_range(length)) if p not in self._systems.unknown_primes()]
         lengths = {self.check(p): int(ZZ(length - 1).exact_log(p)) + 1 for p in primes}
         return multiplicative(length, self._local_series(lengths, name), self.field(name))
+
+    def coordinate_rows(self, length: int) -> list[list[Any]]:
+        """Return, for each power of the generator of the Hecke field, the traces of its products with the `a_n`."""
+        system = self.source[1]
+        coefficients, basis = self.coefficients(length, "a"), system.field("a")[1]
+        if system.degree == 1:
+            return [coefficients]
+        return (matrix([x.list() for x in coefficients]) * ~matrix([x.list() for x in basis])).transpose().rows()
 
     def compact(self, numbers: Sequence[Any], name: str) -> tuple[Any, Any]:
         """Return a matrix over the base field and a vector over the Hecke field whose product is the `a_n`."""

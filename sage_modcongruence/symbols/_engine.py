@@ -17,6 +17,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from math import gcd
 from typing import Any
 
 import numpy as np
@@ -73,9 +74,7 @@ class Engine(HeckeAction):
             )
         self.presentation = Presentation(self.table, self.label_unit, weight, sign, self.scalars)
         if sign and self.presentation.star is None:
-            reason = "-1 is not the determinant of an element of the group"
-            reason = reason if isinstance(level, Level) else "the group is not of real type"
-            raise ValueError(f"there is no sign {sign:+d} because {reason}; use sign 0")
+            raise ValueError(f"there is no sign {sign:+d} because {level.no_star}; use sign 0")
         self.circuit, self.dimension = self.presentation.circuit, self.presentation.dimension
         self.cosets, self.powers = np.divmod(self.presentation.basis, weight - 1)
 
@@ -91,6 +90,9 @@ class Engine(HeckeAction):
 
     def coordinates(self, rows: SparseRows, sparse: bool = False) -> Any:
         return self.presentation.coordinates(rows, sparse)
+
+    def is_good(self, n: int) -> bool:
+        return n == 1 or gcd(n, self.level.modulus) == 1
 
     def good_primes(self) -> Iterator[int]:
         return filter(self.level.has_determinant, primes_prime_to(self.level.modulus))
@@ -118,10 +120,10 @@ class Engine(HeckeAction):
         inverse = pow(d, -1, self.level.modulus)
         return self.level.table.multiply((inverse, 0, 0, inverse), self.cosets[basis])
 
-    def moved(self, images: Images, signs: Any = 0) -> SparseRows:
-        """Return the basis symbols with their cosets replaced, and their signs changed where that is odd."""
+    def moved(self, images: Images, signs: Any = 0) -> Any:
+        """Return the matrix that replaces the coset of each basis symbol, and changes its sign where that is odd."""
         units = images[1] * self.label_unit + signs * self.scalars.ring.half
-        return self.presentation.symbols(images[0] * (self.weight - 1) + self.powers, units)
+        return self.coordinates(self.presentation.symbols(images[0] * (self.weight - 1) + self.powers, units))
 
     def images(self, operators: Sequence[Hecke], basis: ndarray, family: str | None = None) -> SparseRows:
         """Each `n` is prime to the level or a Borel prime. A ``family`` of Heilbronn matrices is looked up one by one."""
@@ -130,7 +132,7 @@ class Engine(HeckeAction):
         plain = list(dict.fromkeys(x._replace(zeta=0) for x in operators))
         table_size = self.table.size * self.table.order
         long = [x for x in plain if self.weight == 2 and 16 * x.n > table_size + 500 and not family]
-        long = [x for x in long if x.diamond == 1 and np.gcd(x.n, self.level.modulus) == 1]
+        long = [x for x in long if x.diamond == 1 and self.is_good(x.n)]
         short = sorted(set(plain).difference(long))
         blocks = [self._counted([x.n for x in long], basis)] if long else []
         blocks += [self._listed(short, basis, family)] if short else []
@@ -156,8 +158,8 @@ class Engine(HeckeAction):
         if operator.n == 1:
             identity = np.tile((0, *mat.IDENTITY), (len(cosets), 1))
             return iter([np.column_stack((np.arange(len(cosets)), cosets, identity))])
-        table, bad = self.level.table, np.gcd(operator.n, self.level.modulus) > 1
-        frame = self.level.borel.frame if bad else mat.IDENTITY
+        table = self.level.table
+        frame = mat.IDENTITY if self.is_good(operator.n) else self.level.borel.frame
         if family:
             return heilbronn.listed_terms(table, frame, cosets, operator.n, family)
         return heilbronn.terms(table, walker(table), frame, cosets, operator.n)
@@ -186,7 +188,10 @@ class Engine(HeckeAction):
     def correspondence(self, target: Engine, coset: DoubleCoset) -> SparseRows:
         """Return the images of the basis under a double coset, over the nodes of the target."""
         terms, labels = coset.terms(self.cosets)
-        rows, units = terms[:, 0], -labels * self.label_unit
+        root = self.scalars.units[self.label_unit]
+        if root not in target.scalars.units:
+            raise ValueError("over this field, the character of the source must take values among those of the target")
+        rows, units = terms[:, 0], -labels * target.scalars.units.index(root)
         return terms_to_rows(target.presentation, rows, self.powers[rows], terms[:, 1:], units, self.dimension)
 
     def path(self, x: Mat, power: int) -> SparseRows:

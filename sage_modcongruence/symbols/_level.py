@@ -30,6 +30,7 @@ class PermutationLevel:
     """A subgroup of SL2(Z) of finite index, known only by its action on cosets. It has no `T_n` but `T_1`."""
 
     classical = standard = False
+    no_star = "the group is not of real type"
 
     def __init__(self, group: Any) -> None:
         self.group = group.as_permutation_group().relabel(inplace=False)
@@ -44,6 +45,8 @@ class PermutationLevel:
 
 class Level:
     """A subgroup of GL2(Z/N) with a character, modulo their level, on one geometric component or on all."""
+
+    no_star = "-1 is not the determinant of an element of the group"
 
     def __init__(self, character: Character, connected: bool = True) -> None:
         self.character = character.at_level

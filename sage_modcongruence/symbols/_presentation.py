@@ -85,7 +85,7 @@ class Presentation:
             free = span.free[:: scalars.degree] // scalars.degree
             self.circuit = self._after(span, tree) if span.dimension else tree
         self.basis = symbols[generators[free]]
-        self.dimension = len(free)
+        self.dimension, self.ngenerators = len(free), len(generators)
 
     def _two_term_relations(self, sign: int) -> list[Images]:
         table, half, degree = self.table, self.scalars.ring.half, self.block - 1

@@ -1,0 +1,99 @@
+"""Elements of modules with a basis: a vector of coordinates in the ambient module."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage_modcongruence._sage import ModuleElement, repr_lincomb, richcmp
+from sage_modcongruence._saving import saved
+
+
+class Vector(ModuleElement):
+    r"""
+    An element of a Hecke module, or of a space of boundary symbols.
+
+    EXAMPLES::
+
+        sage: M = ArbitraryCongruenceModularSymbols(11)
+        sage: x, y, z = M.basis()
+        sage: (2*x - z/3).element()
+        (2, 0, -1/3)
+    """
+
+    def __init__(self, parent: Any, coordinates: Any) -> None:
+        super().__init__(parent)
+        coordinates.set_immutable()
+        self._coordinates = coordinates
+
+    def _repr_(self) -> str:
+        ambient = self.parent().ambient()
+        return str(repr_lincomb([(ambient._basis_name(i), c) for i, c in sorted(self._coordinates.dict().items())], strip_one=True))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        ambient = self.parent().ambient()
+        return saved("element", self.parent(), [(ambient._basis_data(i), c) for i, c in self._coordinates.dict().items()])
+
+    def _new(self, coordinates: Any) -> Vector:
+        return type(self)(self.parent(), coordinates)
+
+    def _add_(self, other: Vector) -> Vector:
+        return self._new(self._coordinates + other._coordinates)
+
+    def _sub_(self, other: Vector) -> Vector:
+        return self._new(self._coordinates - other._coordinates)
+
+    def _neg_(self) -> Vector:
+        return self._new(-self._coordinates)
+
+    def _lmul_(self, scalar: Any) -> Vector:
+        return self._new(self._coordinates * scalar)
+
+    def _richcmp_(self, other: Vector, op: int) -> bool:
+        return bool(richcmp(self._coordinates, other._coordinates, op))
+
+    def __hash__(self) -> int:
+        return hash(self._coordinates)
+
+    def __bool__(self) -> bool:
+        return bool(self._coordinates)
+
+    def _vector_(self, ring: Any = None) -> Any:
+        return self._coordinates if ring is None else self._coordinates.change_ring(ring)
+
+    def element(self) -> Any:
+        r"""
+        Return the coordinates in the basis of the ambient module.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).1.element()
+            (0, 1, 0)
+        """
+        return self._coordinates
+
+    def list(self) -> Any:
+        r"""
+        Return :meth:`element` as a list.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).1.list()
+            [0, 1, 0]
+        """
+        return self._coordinates.list()
+
+    def monomial_coefficients(self, copy: bool = True) -> dict[int, Any]:
+        r"""
+        Return the nonzero coordinates in the basis of the parent, by their position.
+
+        EXAMPLES::
+
+            sage: (3 * ArbitraryCongruenceModularSymbols(11).cuspidal_subspace().1).monomial_coefficients()
+            {1: 3}
+        """
+        return dict(self.parent().coordinate_vector(self).dict())
+
+
+def restore_element(parent: Any, terms: Any) -> Any:
+    ambient = parent.ambient()
+    return parent(ambient.sum(c * ambient._from_basis_data(data) for data, c in terms))

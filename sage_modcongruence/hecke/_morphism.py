@@ -1,0 +1,277 @@
+"""Linear maps between modules with a basis. Matrices act on rows, as everywhere in Sage."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from sage_modcongruence._sage import Hom, Homset, Matrix, Morphism, matrix, op_EQ, op_NE
+from sage_modcongruence._saving import saved
+
+
+class LinearMaps(Homset):
+    """The linear maps between two modules. A matrix converts to one."""
+
+    def __call__(self, value: Any, name: str = "") -> LinearMap:
+        shape = self.domain().dimension(), self.codomain().dimension()
+        if isinstance(value, LinearMap):
+            value = [self.codomain().coordinate_vector(value(x)) for x in self.domain().basis()]
+        found = matrix(self.domain().base_ring(), *shape, value)
+        return LinearMap(self, lambda: found, name)
+
+    def zero(self) -> LinearMap:
+        return self(0)
+
+    def identity(self) -> LinearMap:
+        return self(1)
+
+    _an_element_ = zero
+
+
+class LinearMap(Morphism):
+    r"""
+    A linear map, such as a Hecke operator. Its matrix is computed when it is first needed.
+
+    Maps can be added, scaled, composed with ``*`` and compared.
+
+    EXAMPLES::
+
+        sage: M = ArbitraryCongruenceModularSymbols(11)
+        sage: T = M.T(2); T
+        Hecke operator T_2 on Modular symbols space of dimension 3 for Gamma_0(11) of weight 2 with sign 0 over Rational Field
+        sage: T * T - 2 == M.T(4)
+        True
+        sage: (T + 2).kernel() == M.cuspidal_subspace()
+        True
+    """
+
+    def __init__(self, parent: Any, make: Callable[[], Any], name: str = "") -> None:
+        super().__init__(parent)
+        self._make, self._name = make, name
+
+    @cached_property
+    def _matrix(self) -> Any:
+        result = self._make()
+        result.set_immutable()
+        return result
+
+    def _repr_(self) -> str:
+        name = self._name or "Linear map"
+        if self.domain() is self.codomain():
+            return f"{name} on {self.domain()}"
+        return f"{name}\n  From: {self.domain()}\n  To:   {self.codomain()}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        basis = self.domain().basis()
+        return saved("morphism", self.domain(), self.codomain(), basis, [self(x) for x in basis], self._name)
+
+    def _call_(self, x: Any) -> Any:
+        return self.codomain().linear_combination_of_basis(self.domain().coordinate_vector(x) * self.matrix())
+
+    def _richcmp_(self, other: LinearMap, op: int) -> Any:
+        return (self.matrix() == other.matrix()) == (op == op_EQ) if op in (op_EQ, op_NE) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.domain(), self.codomain()))
+
+    def __bool__(self) -> bool:
+        return bool(self.matrix())
+
+    def __add__(self, other: Any) -> LinearMap:
+        return self.parent()(self.matrix() + self.parent()(other).matrix())
+
+    __radd__ = __add__
+
+    def __neg__(self) -> LinearMap:
+        return self.parent()(-self.matrix())
+
+    def __sub__(self, other: Any) -> LinearMap:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> LinearMap:
+        return -self + other
+
+    def __mul__(self, other: Any) -> LinearMap:
+        if not isinstance(other, LinearMap):
+            return self.parent()(self.matrix() * self.base_ring()(other))
+        if other.codomain() != self.domain():
+            other = Hom(other.domain(), self.domain())(other)
+        return Hom(other.domain(), self.codomain())(other.matrix() * self.matrix())
+
+    def __rmul__(self, scalar: Any) -> LinearMap:
+        return self * scalar
+
+    def __pow__(self, exponent: Any) -> LinearMap:
+        return self.parent()(self._square() ** exponent)
+
+    def __invert__(self) -> LinearMap:
+        return Hom(self.codomain(), self.domain())(~self.matrix())
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.matrix()[place]
+
+    def _matrix_(self, ring: Any = None) -> Matrix:
+        return self.matrix() if ring is None else self.matrix().change_ring(ring)
+
+    def _square(self) -> Any:
+        if self.domain() != self.codomain():
+            raise ValueError("this needs a map from a space to itself")
+        return self.matrix()
+
+    def base_ring(self) -> Any:
+        r"""
+        Return the base field.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).T(2).base_ring()
+            Rational Field
+        """
+        return self.domain().base_ring()
+
+    def matrix(self) -> Any:
+        r"""
+        Return the matrix, whose rows are the images of the basis.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).cuspidal_subspace().T(2).matrix()
+            [-2  0]
+            [ 0 -2]
+        """
+        return self._matrix
+
+    def charpoly(self, var: str = "x") -> Any:
+        r"""
+        Return the characteristic polynomial.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11, sign=1).T(2).charpoly()
+            x^2 - x - 6
+        """
+        return self._square().charpoly(var)
+
+    characteristic_polynomial = charpoly
+
+    def minpoly(self, var: str = "x") -> Any:
+        r"""
+        Return the minimal polynomial.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).T(2).minpoly()
+            x^2 - x - 6
+        """
+        return self._square().dense_matrix().minpoly(var)
+
+    def fcp(self, var: str = "x") -> Any:
+        r"""
+        Return the factored characteristic polynomial.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(39).T(2).fcp()
+            (x - 1)^2 * (x - 3)^3 * (x^2 + 2*x - 1)^2
+        """
+        return self.charpoly(var).factor()
+
+    def trace(self) -> Any:
+        r"""
+        Return the trace.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(1, 12, 1).cuspidal_subspace().T(2).trace()
+            -24
+        """
+        return self._square().trace()
+
+    def det(self) -> Any:
+        r"""
+        Return the determinant.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).T(2).det()
+            12
+        """
+        return self._square().det()
+
+    def rank(self) -> Any:
+        r"""
+        Return the dimension of the image.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(6).boundary_map().rank()
+            3
+        """
+        return self.matrix().rank()
+
+    def kernel(self) -> Any:
+        r"""
+        Return the kernel. It is an error if the Hecke operators do not preserve it.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).boundary_map().kernel().dimension()
+            2
+        """
+        return self.domain().submodule_from_nonembedded_module(self.matrix().dense_matrix().left_kernel())
+
+    def image(self) -> Any:
+        r"""
+        Return the image. It is an error if the Hecke operators do not preserve it.
+
+        EXAMPLES::
+
+            sage: (ArbitraryCongruenceModularSymbols(11).T(2) + 2).image().is_eisenstein()
+            True
+        """
+        return self.codomain().submodule_from_nonembedded_module(self.matrix().dense_matrix().row_space())
+
+    def restrict(self, subspace: Any) -> LinearMap:
+        r"""
+        Return the restriction to a subspace that the map preserves.
+
+        EXAMPLES::
+
+            sage: M = ArbitraryCongruenceModularSymbols(11)
+            sage: M.T(3).restrict(M.cuspidal_subspace()).trace()
+            -2
+        """
+        return Hom(subspace, subspace)(self)
+
+    def restrict_domain(self, subspace: Any) -> LinearMap:
+        r"""
+        Return the restriction to a subspace of the domain.
+
+        EXAMPLES::
+
+            sage: M = ArbitraryCongruenceModularSymbols(11)
+            sage: M.boundary_map().restrict_domain(M.cuspidal_subspace()).rank()
+            0
+        """
+        return Hom(subspace, self.codomain())(self)
+
+    def decomposition(self) -> list[Any]:
+        r"""
+        Return the generalised eigenspaces for the irreducible factors of the characteristic polynomial.
+
+        EXAMPLES::
+
+            sage: [A.dimension() for A in ArbitraryCongruenceModularSymbols(39).T(2).decomposition()]
+            [2, 3, 4]
+        """
+        pieces = self._square().dense_matrix().decomposition()
+        return [self.domain().submodule_from_nonembedded_module(piece) for piece, _ in pieces]
+
+
+def restore_morphism(domain: Any, codomain: Any, basis: Any, images: Any, name: str) -> LinearMap:
+    sources, targets = (
+        matrix(space.base_ring(), len(basis), space.dimension(), [space.coordinate_vector(x) for x in elements])
+        for space, elements in ((domain, basis), (codomain, images))
+    )
+    return Hom(domain, codomain)(sources.solve_right(targets), name)

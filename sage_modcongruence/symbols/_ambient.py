@@ -1,0 +1,422 @@
+r"""
+The ambient space of modular symbols, for any group, weight, character, sign and base field.
+
+For a subgroup `\Gamma` of finite index in `SL_2(\ZZ)`, the modular symbols of weight `k` are spanned by the
+`P\{\alpha, \beta\}`, with `\alpha` and `\beta` cusps and `P` homogeneous of degree `k - 2`, modulo `\Gamma`. In weight 2
+they are the homology of the modular curve relative to its cusps. The cuspidal symbols are dual to the holomorphic
+and antiholomorphic cusp forms, and this duality respects the Hecke operators.
+
+REFERENCES: [Assaf]_, Sections 3 to 6.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence import ArbitraryCongruenceModularSymbols, GL2Subgroup
+    sage: M = ArbitraryCongruenceModularSymbols(GL2Subgroup.nonsplit_cartan_normalizer(17), sign=1)
+    sage: M.cuspidal_subspace().T(2).fcp()
+    (x + 1) * (x^2 + x - 3) * (x^3 - 3*x + 1)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import chain, takewhile
+from math import gcd
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from sage_modcongruence._arguments import abbreviate
+from sage_modcongruence._sage import (
+    QQ,
+    ZZ,
+    ClasscallMetaclass,
+    CyclotomicField,
+    DirichletCharacter,
+    FormalSum,
+    ModularSymbolsElement,
+    infinity,
+    typecall,
+)
+from sage_modcongruence._saving import saved
+from sage_modcongruence.groups._character import Character, GL2Character, quotient_characters
+from sage_modcongruence.groups._group import Group
+from sage_modcongruence.groups._subgroup import GL2Subgroup
+from sage_modcongruence.groups._units import part_at, phi, prime_powers, psi, unit_generators
+from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._eigensystem import EigenSystem
+
+from ._boundary import BoundarySymbols
+from ._engine import Engine
+from ._level import Level
+from ._parameters import level_at, read_parameters
+from ._space import ModularSymbolsSpace
+from ._symbols import ManinSymbol, ModularSymbol, manin_coordinates, manin_symbol, path_coordinates
+from ._systems import Systems
+
+_spaces: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
+
+
+class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=ClasscallMetaclass):
+    r"""
+    The modular symbols of any subgroup of `GL_2(\ZZ/N)`, or of finite index in `SL_2(\ZZ)`.
+
+    INPUT:
+
+    - ``group`` -- a :class:`GL2Subgroup` or anything that makes one, a level `N` for `\Gamma_0(N)`, a Dirichlet
+      character, a :class:`GL2Character`, or a Sage permutation subgroup, which need not be a congruence subgroup
+    - ``weight`` -- (default: 2) an integer from 2 to 500
+    - ``sign`` -- (default: 0) 1 or -1 for the quotient on which the star involution is that; these exist if `-1`
+      is a determinant of the group
+    - ``base_ring`` -- `\QQ`, a number field or a finite field; the default is the field of the character
+    - ``character`` -- a Dirichlet character, by which the diamond operators act, or a :class:`GL2Character` of
+      the group or of one in which it is normal
+
+    If the determinant is not surjective, these are the symbols of one component of the modular curve.
+
+    A list ``[a, b]`` or ``[i, a, b]`` converts to a modular symbol, and a tuple to a Manin symbol.
+
+    EXAMPLES::
+
+        sage: from sage_modcongruence import ArbitraryCongruenceModularSymbols
+        sage: M = ArbitraryCongruenceModularSymbols(11); M
+        Modular symbols space of dimension 3 for Gamma_0(11) of weight 2 with sign 0 over Rational Field
+        sage: M([0, 1]), M([0, oo]) == M((0, 1))
+        (0, True)
+        sage: ArbitraryCongruenceModularSymbols("ns(7)", 4, sign=1).cuspidal_subspace().fcp(2)
+        (x + 1) * (x + 5) * (x - 2)^2 * (x^2 - x - 16)^2
+        sage: TestSuite(M).run()
+
+    A subgroup of index 7 that is not a congruence subgroup has a cusp form of weight 4::
+
+        sage: G = ArithmeticSubgroup_Permutation(S2="(1,2)(3,4)(5,6)", S3="(2,3,5)(4,6,7)")
+        sage: G.is_congruence(), ArbitraryCongruenceModularSymbols(G, 4).cuspidal_subspace().dimension()
+        (False, 2)
+    """
+
+    _parts = ("eisenstein", "cuspidal")
+
+    @staticmethod
+    def __classcall_private__(
+        cls: type, group: Any, weight: Any = 2, sign: Any = 0, base_ring: Any = None, character: Any = None
+    ) -> Any:
+        key = read_parameters(group, weight, sign, base_ring, character)
+        space = _spaces.get(key)
+        if space is None:
+            space = _spaces[key] = typecall(cls, *key)
+        return space
+
+    def __init__(self, group: Any, weight: Any = 2, sign: Any = 0, base_ring: Any = None, character: Any = None) -> None:
+        engine = Engine(*read_parameters(group, weight, sign, base_ring, character))
+        super().__init__(engine, None, engine.dimension)
+        self._canonical_subspaces: dict[str, ModularSymbolsSpace] = {}
+
+    def _description(self) -> str:
+        level, n = self._engine.any_level, self.level()
+        if not isinstance(level, Level):
+            name = f"a subgroup of SL2(Z) of index {level.group.index()}"
+        elif level.standard:
+            kind = {psi(level.modulus) * phi(level.modulus): "1", psi(level.modulus): "0"}.get(level.group.index, "H")
+            name = f"Gamma_{kind}({n})"
+        else:
+            name = f"the subgroup of GL2(Z/{n}) of index {level.group.index}"
+        if isinstance(level, Level) and level.character.order > 1:
+            name += f" with a character of order {level.character.order}"
+        return f"for {name} of weight {self.weight()} with sign {self.sign()} over {self.base_ring()}"
+
+    def _repr_(self) -> str:
+        return f"Modular symbols space of dimension {self.dimension()} {self._description()}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        level = self._engine.any_level
+        group = GL2Character(level.character) if isinstance(level, Level) and level.character.order > 1 else self.group()
+        return saved("symbols", group, self._engine.weight, self._engine.sign, self.base_ring())
+
+    def _sibling(self, **changes: Any) -> Any:
+        engine = self._engine
+        parameters = {"group": engine.any_level, "weight": engine.weight, "sign": engine.sign, "base_ring": self.base_ring()}
+        return ArbitraryCongruenceModularSymbols(**parameters | changes)
+
+    def _to_sign(self, sign: int) -> Any:
+        """Return the matrix of the map from this space, of sign 0, onto a quotient."""
+        other = self._sibling(sign=sign)
+        return other._engine.coordinates(other._engine.presentation.symbols(self._engine.presentation.basis))
+
+    def _subspace(self, make: Callable[[], Any], within: Any = None, dimension: int | None = None, **options: Any) -> Any:
+        if within is not None:
+            options["home"] = within._home
+        return ModularSymbolsSpace(self._engine, self, dimension, make, **options)
+
+    def _canonical(self, name: str) -> Any:
+        if name not in self._canonical_subspaces:
+            self._canonical_subspaces[name] = self._make_canonical(name)
+        return self._canonical_subspaces[name]
+
+    @cached_property
+    def _systems(self) -> Systems:
+        return Systems(self._engine)
+
+    def _eigensystems(self, name: str, proof: bool) -> list[EigenSystem]:
+        if name == "eisenstein":
+            return self._systems.eisenstein(self._canonical(name)._span, proof)
+        return self._systems.new(proof) if name == "new" else self._systems.cuspidal(proof)
+
+    def _generators(self, name: str | None = None, bound: int | None = None) -> Iterator[Any]:
+        """Yield matrices that generate the Hecke algebra on a canonical subspace, in characteristic 0 just one."""
+        engine, level = self._engine, self._engine.any_level
+        if not isinstance(level, Level):
+            yield self._matrix_of(Hecke())
+        elif self._scalars.characteristic:
+            primes = takewhile(max(bound or int(self.sturm_bound()), next(engine.good_primes())).__ge__, engine.good_primes())
+            yield from map(self._matrix_of, chain(map(Hecke, primes), engine.constants()))
+        elif name is None:
+            yield from (x for part in self._parts for x in self._generators(part))
+            # This operator separates the two parts.
+            yield self._matrix_of(Hecke(next(p for p in engine.good_primes() if p >= 7)))
+        else:
+            twin, chi = self, level.character
+            if not self._scalars.rational:
+                field = CyclotomicField(chi.order) if chi.order > 2 else QQ
+                root = field.gen() if chi.order > 2 else QQ(3 - 2 * chi.order)
+                twin = self._sibling(group=Level(Character(chi.group, chi.labels, chi.order, root)), base_ring=field)
+            systems = twin._eigensystems(name, True)
+            combination = systems[0].spectrum.combination if systems else ((1, Hecke()),)
+            yield sum(c * self._matrix_of(operator) for c, operator in combination)
+
+    def _involutions(self) -> list[Any]:
+        return [] if self._engine.sign or self._star is None else [self._star]
+
+    def _bad_primes(self) -> list[int]:
+        level = self._engine.level
+        return [p for p, _ in prime_powers(level.modulus) if level.hecke_obstruction(p) is None]
+
+    def _factors(self, n: int) -> list[Hecke]:
+        if n == 1:
+            return [Hecke()]
+        level = self._engine.level
+        if reason := level.hecke_obstruction(n):
+            raise ValueError(reason)
+        bad = part_at(n, level.modulus)
+        return [Hecke(n // bad)] * (n > bad) + [Hecke(p) for p, q in prime_powers(bad) for _ in range(ZZ(q).valuation(p))]
+
+    def _basis_data(self, i: int) -> ManinSymbol:
+        return manin_symbol(self._engine, int(self._engine.presentation.basis[i]))
+
+    def _basis_name(self, i: int) -> str:
+        return repr(self._basis_data(i))
+
+    def _from_basis_data(self, data: ManinSymbol) -> Any:
+        return self.manin_symbol(data)
+
+    def _convert(self, x: Any) -> Any:
+        if isinstance(x, ModularSymbolsElement):
+            theirs = x.parent()
+            group = theirs.group() if theirs.character() is None else theirs.character()
+            if self._sibling(group=group, weight=theirs.weight(), sign=theirs.sign()) is not self:
+                raise TypeError("the element belongs to a space with another group, character, weight or sign")
+            x = FormalSum([(c, (s.i, s.u, s.v)) for c, s in x.manin_symbol_rep()], check=False, reduce=False)
+        if isinstance(x, FormalSum):
+            return sum((self.base_ring()(c) * self._convert(symbol) for c, symbol in x), self.free_module().zero())
+        if isinstance(x, ManinSymbol | ModularSymbol) and x.weight != self.weight():
+            raise TypeError(f"{x} has weight {x.weight}, not {self.weight()}")
+        if isinstance(x, ModularSymbol) or (isinstance(x, list) and len(x) < 4):
+            return path_coordinates(self._engine, x)
+        if isinstance(x, ManinSymbol | tuple | list) or hasattr(x, "nrows") or hasattr(x, "matrix"):
+            return manin_coordinates(self._engine, x)
+        raise TypeError(f"cannot make a modular symbol from {abbreviate(x)}")
+
+    def manin_symbol(self, x: Any) -> Any:
+        r"""
+        Return the Manin symbol `[P, g] = g(P\{0, \infty\})`.
+
+        INPUT: a matrix ``g``, or a pair ``(P, g)``; on the classical groups also ``(c, d)`` or ``(P, c, d)`` with the
+        bottom row of `g`. Here ``P`` is a polynomial, or `i` for `X^i Y^{k-2-i}`, and the default is `i = 0`.
+        The matrix may be given modulo the level, with any determinant that occurs in the group.
+
+        EXAMPLES::
+
+            sage: M = ArbitraryCongruenceModularSymbols("ns+(11)")
+            sage: M.manin_symbol([2, 1, 7, 4]) == M([1/4, 2/7])
+            True
+        """
+        return self(manin_coordinates(self._engine, x))
+
+    def modular_symbol(self, x: Any) -> Any:
+        r"""
+        Return the modular symbol `P\{a, b\}` of ``[a, b]`` or ``[P, a, b]``, with ``P`` as in :meth:`manin_symbol`.
+
+        EXAMPLES::
+
+            sage: M = ArbitraryCongruenceModularSymbols(1, 12); R.<X, Y> = QQ[]
+            sage: M.modular_symbol([X^10 + Y^10, 0, oo])
+            0
+        """
+        return self(path_coordinates(self._engine, x))
+
+    modular_symbol_sum = modular_symbol
+
+    def winding_element(self, i: Any = 0) -> Any:
+        r"""
+        Return `X^i Y^{k-2-i} \{0, \infty\}`, whose pairing with a cusp form is `L(f, i + 1)` times `i! / (-2 \pi i)^{i+1}`.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(2).winding_element()
+            (0,1)
+        """
+        return self.modular_symbol([i, 0, infinity])
+
+    def twisted_winding_element(self, i: Any, eps: Any) -> Any:
+        r"""
+        Return `\sum_a \varepsilon(a) X^i Y^{k-2-i} \{0, a/m\}`, for a Dirichlet character modulo `m`.
+
+        EXAMPLES::
+
+            sage: M = ArbitraryCongruenceModularSymbols(37)
+            sage: M.twisted_winding_element(0, kronecker_character(5)) in M.cuspidal_subspace()
+            True
+        """
+        if not isinstance(eps, DirichletCharacter):
+            raise TypeError(f"{abbreviate(eps)} is not a Dirichlet character")
+        m, field = eps.modulus(), self.base_ring()
+        return self.sum(field(eps(a)) * self.modular_symbol([i, 0, QQ((a, m))]) for a in range(m) if gcd(a, m) == 1)
+
+    def manin_generators(self) -> list[ManinSymbol]:
+        r"""
+        Return the Manin symbols of all monomials and all cosets modulo `\pm I`.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(3).manin_generators()
+            [(0,1), (1,2), (1,0), (1,1)]
+        """
+        engine = self._engine
+        return [manin_symbol(engine, number) for number in range(engine.table.size * (engine.weight - 1))]
+
+    def manin_basis(self) -> list[int]:
+        r"""
+        Return the positions in :meth:`manin_generators` of the basis.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(2).manin_basis()
+            [0]
+        """
+        return list(self._engine.presentation.basis.tolist())
+
+    def manin_gens_to_basis(self) -> Any:
+        r"""
+        Return the matrix whose rows write :meth:`manin_generators` in the basis.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(2).manin_gens_to_basis().list()
+            [1, 0, -1]
+        """
+        engine = self._engine
+        return engine.coordinates(engine.presentation.symbols(np.arange(engine.table.size * (engine.weight - 1))))
+
+    @cached_property
+    def _boundary_space(self) -> BoundarySymbols:
+        return BoundarySymbols(self)
+
+    def boundary_space(self) -> BoundarySymbols:
+        r"""
+        Return the space of boundary symbols, which is the codomain of :meth:`boundary_map`.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols("ns+(13)").boundary_space().dimension()
+            6
+        """
+        return self._boundary_space
+
+    def cusps(self) -> list[Any]:
+        r"""
+        Return the cusps that give the basis of :meth:`boundary_space`.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).cusps()
+            [Infinity, 0]
+        """
+        return self.boundary_space().cusps()
+
+    def modular_symbols_of_weight(self, weight: Any) -> Any:
+        r"""
+        Return the space of another weight with the same group, character, sign and base field.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).modular_symbols_of_weight(4).dimension()
+            6
+        """
+        return self._sibling(weight=weight)
+
+    def modular_symbols_of_level(self, level: Any) -> Any:
+        r"""
+        Return the space for the image of the group modulo a divisor of the level, or for another group.
+
+        On the classical groups the level may also be a multiple, with the same meaning as in Sage.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(Gamma1(5)).modular_symbols_of_level(10).group() == GL2Subgroup.gamma1(10)
+            True
+        """
+        return self._sibling(group=level_at(self._engine.level, level) if hasattr(level, "__index__") else level)
+
+    hecke_module_of_level = modular_symbols_of_level
+
+    def change_ring(self, base_ring: Any) -> Any:
+        r"""
+        Return the space of the same Manin symbols and relations over another field.
+
+        EXAMPLES:
+
+        In characteristic 2 the relations of the elliptic points leave more::
+
+            sage: M = ArbitraryCongruenceModularSymbols(5)
+            sage: M.dimension(), M.change_ring(GF(2)).dimension()
+            (1, 2)
+        """
+        return self._sibling(base_ring=base_ring)
+
+    def character_spaces(self, overgroup: Any = None) -> list[Any]:
+        r"""
+        Return the spaces of the characters of `G'/G`, whose sum over a common field is this space.
+
+        INPUT:
+
+        - ``overgroup`` -- a group `G'` in which the group `G` is normal with abelian quotient. Only its elements with
+          a determinant of `G` count. The default adjoins the scalars, which gives the Dirichlet characters.
+
+        Each space is over the field of its character.
+
+        EXAMPLES::
+
+            sage: M = ArbitraryCongruenceModularSymbols(Gamma1(13))
+            sage: M.dimension(), [A.dimension() for A in M.character_spaces()]
+            (15, [1, 2, 2, 2, 0, 0, 4, 4, 0, 0, 0, 0])
+            sage: M = ArbitraryCongruenceModularSymbols("ns(11)", sign=1)
+            sage: [A.cuspidal_subspace().dimension() for A in M.character_spaces("ns+(11)")]
+            [1, 3]
+        """
+        level = self._engine.level
+        if level.character.order > 1 or self._scalars.characteristic:
+            raise ValueError("only a space in characteristic 0 without a character splits into character spaces")
+        small, n = level.group, level.modulus
+        scalars = ((u, 0, 0, u) for u in unit_generators(n))
+        large = Group(n, (*small.generators, *scalars)) if overgroup is None else GL2Subgroup(overgroup)._group
+        if not small <= large:
+            raise ValueError("the overgroup does not contain the group")
+        large = large.modulo(n).with_determinants(small.determinants)
+        characters = quotient_characters(large, small)
+        if len(characters) * large.index != small.index:
+            raise ValueError("the quotient is not abelian, so its characters do not split the space")
+        return [self._sibling(group=GL2Character(chi), base_ring=None) for chi in characters]
+
+
+def restore_symbols(group: Any, weight: int, sign: int, base_ring: Any) -> Any:
+    return ArbitraryCongruenceModularSymbols(group, weight, sign, base_ring)

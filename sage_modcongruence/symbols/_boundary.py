@@ -1,0 +1,104 @@
+r"""
+Boundary symbols.
+
+The boundary of `P\{\alpha, \beta\}` is `P\{\beta\} - P\{\alpha\}`. Modulo the group, `P\{u/v\}` is `P(u, v)` times a
+symbol that depends only on the cusp, up to a root of unity. That symbol *vanishes* if the stabiliser of the cusp
+acts on it by a root other than 1: at an irregular cusp in odd weight, or because of the character or the sign.
+
+REFERENCES: [Assaf]_, Sections 3.4 and 3.5.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._sage import Modules
+from sage_modcongruence._saving import saved
+from sage_modcongruence.groups._cusps import cusp_matrix, cusp_representatives
+from sage_modcongruence.hecke._module import BasedModule
+
+
+class BoundarySymbols(BasedModule):
+    r"""
+    The boundary symbols of a space of modular symbols, with a basis vector for each cusp that does not vanish.
+
+    A cusp converts to its symbol.
+
+    EXAMPLES::
+
+        sage: B = ArbitraryCongruenceModularSymbols(Gamma1(4), 3).boundary_space()
+        sage: B.basis()
+        ([Infinity], [0])
+        sage: B(Cusp(1, 2)), B(Cusp(1, 3))
+        (0, -[0])
+    """
+
+    def __init__(self, symbols: Any, ambient: Any = None, make: Callable[[], Any] | None = None) -> None:
+        self._symbols, self._engine = symbols, symbols._engine
+        dimension = None if make else len(self._engine.cusps[2])
+        super().__init__(self._engine.scalars, Modules(symbols.base_ring()).WithBasis(), ambient, dimension, make)
+
+    def _repr_(self) -> str:
+        kind = "space" if self is self._ambient else "subspace"
+        return f"Boundary symbols {kind} of dimension {self.dimension()} {self._symbols._description()}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("call", self._symbols, "boundary_space") if self is self._ambient else super().__reduce__()
+
+    def _subspace(self, make: Callable[[], Any], within: Any = None) -> BoundarySymbols:
+        return BoundarySymbols(self._symbols, self, make)
+
+    @cached_property
+    def _cusps(self) -> list[Any]:
+        everything = cusp_representatives(self._engine.table)
+        return [everything[number] for number in self._engine.cusps[2].tolist()]
+
+    @cached_property
+    def _change(self) -> Any:
+        """The diagonal matrix from the basis of the engine, which comes from cosets, to that of the cusps."""
+        return ~self._in_engine(self._cusps)
+
+    def _in_engine(self, cusps: list[Any]) -> Any:
+        engine, size = self._engine, len(cusps)
+        found = np.array([engine.table.hermite(cusp_matrix(x))[:2] for x in cusps], np.int64).reshape(-1, 2)
+        rows = engine.boundary_symbols(np.arange(size), (found[:, 0], found[:, 1]), np.ones(size, np.int64), size)
+        return engine.scalars.matrix(rows)
+
+    def _basis_data(self, i: int) -> Any:
+        return self._cusps[i]
+
+    def _from_basis_data(self, cusp: Any) -> Any:
+        return self(cusp)
+
+    def _basis_name(self, i: int) -> str:
+        return f"[{self._cusps[i]}]"
+
+    def _convert(self, cusp: Any) -> Any:
+        return self._in_engine([cusp])[0] * self._change
+
+    def cusps(self) -> list[Any]:
+        r"""
+        Return a cusp for each basis vector of the ambient space.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(11).boundary_space().cusps()
+            [Infinity, 0]
+        """
+        return list(self._ambient._cusps)
+
+    def vanishing_cusps(self) -> list[Any]:
+        r"""
+        Return the cusps whose symbol is zero.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(Gamma1(4), 3).boundary_space().vanishing_cusps()
+            [-1/2]
+        """
+        classes = self._engine.cusps[0]
+        return [cusp for cusp, number in zip(cusp_representatives(self._engine.table), classes, strict=True) if number < 0]

@@ -1,0 +1,241 @@
+r"""
+Eigenvalues, Euler factors and `q`-expansions from modular symbols.
+
+On the classical groups the eigenvalues of an eigenform are its Fourier coefficients. On any other group they are
+those of the *newform* behind it, whose `L`-function it shares, and the forms on the group are sums of twists of it.
+
+REFERENCES: [Assaf]_, Section 6.3; [Stein]_, Sections 3.6 and 3.7; [SteinSha]_, Algorithm 2.18.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import isqrt
+from typing import Any
+
+from sage_modcongruence._arguments import abbreviate, integer
+from sage_modcongruence._sage import ZZ, PolynomialRing, PowerSeriesRing, Sequence, divisors, matrix, prime_range
+from sage_modcongruence.groups._units import prime_powers
+from sage_modcongruence.hecke._action import Hecke
+
+from ._eigenform import MAX_TERMS, Eigenform
+from ._subspaces import SymbolSubspaces
+
+DEFAULT_PRECISION = 8
+
+
+class SymbolExpansions(SymbolSubspaces):
+    """The methods of a space of modular symbols that return eigenvalues and series."""
+
+    @cached_property
+    def _eigenform(self) -> Eigenform:
+        piece, systems = self._isotypic(), self._ambient._systems
+        if piece._system is not None and piece._home != "eisenstein":
+            return Eigenform(systems, piece._system, piece._proof)
+        return Eigenform(systems, piece._dense_system, piece._proof, descend=False)
+
+    def eigenvalue(self, n: Any, name: str = "alpha") -> Any:
+        r"""
+        Return the eigenvalue of `T_n`, on a space with a single system of eigenvalues.
+
+        For an old form it is the coefficient of the newform, also at primes of the level.
+
+        EXAMPLES::
+
+            sage: S = ArbitraryCongruenceModularSymbols(23, sign=1).cuspidal_subspace()
+            sage: S.eigenvalue(2), S.eigenvalue(97), S.eigenvalue(2).minpoly()
+            (alpha, 6*alpha + 14, x^2 + x - 1)
+        """
+        return self._eigenform.eigenvalue(n, name)
+
+    def system_of_eigenvalues(self, n: Any, name: str = "alpha") -> list[Any]:
+        r"""
+        Return the eigenvalues of `T_1, \ldots, T_n`, with 0 for multiples of :meth:`unknown_euler_factors`.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(1, 12).cuspidal_subspace().system_of_eigenvalues(4)
+            [1, -24, 252, -1472]
+        """
+        return self._eigenform.coefficients(integer(n, "n", 0, MAX_TERMS) + 1, name)[1:]
+
+    def compact_system_of_eigenvalues(self, v: Any, names: str = "alpha") -> tuple[Any, Any]:
+        r"""
+        Return a matrix `E` over the base field and a vector `w` over the Hecke field, such that `Ew` lists the `a_n`.
+
+        Each `n` in ``v`` is a prime, or prime to the level. The entries of `E` are integral and much smaller
+        than the coefficients of `a_n` in a power basis.
+
+        EXAMPLES::
+
+            sage: A = ArbitraryCongruenceModularSymbols(23, sign=1).cuspidal_subspace()
+            sage: E, w = A.compact_system_of_eigenvalues([2, 3, 5, 23]); E * w
+            (alpha, -2*alpha - 1, 2*alpha, 1)
+        """
+        return self._eigenform.compact(list(v), names)
+
+    def q_eigenform(self, prec: Any = None, names: str | None = None) -> Any:
+        r"""
+        Return `\sum a_n q^n + O(q^{\mathrm{prec}})`, on a cuspidal space with a single system of eigenvalues.
+
+        On the classical groups this is the `q`-expansion of the newform, which for an old factor has lower level.
+
+        .. WARNING::
+
+            On any other group this series is *not* the `q`-expansion of a form on the group. It is that of the
+            newform with the same eigenvalues, without the terms at multiples of :meth:`unknown_euler_factors`.
+
+        EXAMPLES::
+
+            sage: S = ArbitraryCongruenceModularSymbols(39, sign=1).cuspidal_subspace()
+            sage: [A.q_eigenform(6, "a") for A in S.decomposition()]
+            [q + q^2 - q^3 - q^4 + 2*q^5 + O(q^6),
+             q + a*q^2 + q^3 + (-2*a - 1)*q^4 + (-2*a - 2)*q^5 + O(q^6)]
+        """
+        prec = integer(DEFAULT_PRECISION if prec is None else prec, "the precision", 1, MAX_TERMS)
+        self._check_cuspidal()
+        form, name = self._eigenform, names or "alpha"
+        return PowerSeriesRing(form.field(name), "q")(form.coefficients(prec, name), prec)
+
+    def unknown_euler_factors(self) -> list[Any]:
+        r"""
+        Return the primes at which no operator gives the Euler factor: those where the group is not classical.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols("ns+(13)").unknown_euler_factors()
+            [13]
+        """
+        return [ZZ(p) for p in self._ambient._systems.unknown_primes()]
+
+    def euler_factor(self, p: Any, name: str = "alpha") -> Any:
+        r"""
+        Return `1 - a_p T + \varepsilon(p) p^{k-1} T^2` over the Hecke field; at a bad prime it has lower degree.
+
+        EXAMPLES::
+
+            sage: S = ArbitraryCongruenceModularSymbols(22).cuspidal_subspace()
+            sage: S.euler_factor(2), S.euler_factor(11)
+            (2*T^2 + 2*T + 1, -T + 1)
+        """
+        return PolynomialRing(self._eigenform.field(name), "T")(self._eigenform.euler_factor(p, name))
+
+    def dirichlet_series(self, length: Any, name: str = "alpha", omit_unknown: bool = False) -> list[Any]:
+        r"""
+        Return the coefficients `a_0 = 0, a_1, \ldots` of the `L`-function `\sum a_n n^{-s}`, for `n` < ``length``.
+
+        With ``omit_unknown``, the :meth:`unknown_euler_factors` are left out of the product. Without it,
+        needing one of them is an error.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols("ns+(13)").cuspidal_subspace().dirichlet_series(5, "a")
+            [0, 1, a, -a^2 - 2*a, a^2 - 2]
+        """
+        length, form = integer(length, "the length", 0, MAX_TERMS), self._eigenform
+        for p in self.unknown_euler_factors():
+            if p < length and not omit_unknown:
+                form.check(p)
+        return form.coefficients(length, name)
+
+    def _check_cuspidal(self) -> None:
+        if not self.is_cuspidal():
+            raise ValueError("the space must be cuspidal")
+
+    def _check_expansions(self) -> None:
+        if not self._engine.any_level.standard:
+            raise ValueError(
+                "Hecke eigenvalues are Fourier coefficients only for the groups between Gamma1(N) and Gamma0(N); "
+                "for this group they give the L-function, see q_eigenform"
+            )
+        self._check_cuspidal()
+
+    def _hecke_forms(self, prec: int) -> Iterator[Any]:
+        """For one `x` after another, yield the forms `n \\mapsto \\phi(T_n x)` as rows, for all linear forms `\\phi`."""
+        ambient, engine, level = self._ambient, self._engine, self._engine.level.modulus
+        for p, _ in prime_powers(level):
+            self.hecke_matrix(p)
+        primes = [int(p) for p in prime_range(prec)]
+        large = [p for p in primes if p > isqrt(prec) and level % p]
+        for x in sorted(self.basis_matrix().rows(), key=lambda row: row.hamming_weight()):
+            images = {1: x, **dict(zip(large, engine.images_of(x, [Hecke(p) for p in large]), strict=True))}
+            for n in range(2, prec):
+                if n not in images:
+                    p = prime_powers(n)[0][0]
+                    images[n] = images[n // p] * ambient._matrix_of(Hecke(p))
+                    if n % (p * p) == 0 and level % p:
+                        images[n] -= p ** (engine.weight - 1) * images[n // p**2] * ambient._matrix_of(Hecke(diamond=p))
+            yield matrix([0 * x, *(images[n] for n in range(1, prec))]).matrix_from_columns(self.basis_matrix().pivots()).transpose()
+
+    def _eigen_forms(self, prec: int) -> tuple[Any, list[int]]:
+        """Return rows that span the `f(q^d)` of the newforms here, and `C` for each with `|a_n| \\le C n^{k/2}`."""
+        if not self._scalars.rational:
+            raise ValueError("this needs Q or a cyclotomic field as the base field")
+        rows, bounds = [], []
+        for piece in self._pieces(True):
+            form = piece._eigenform
+            source, system = form.source
+            coordinates = form.coordinate_rows(prec)
+            radius = source.engine.radius(system.generator[0], True) if system.degree > 1 else 1
+            for d in map(int, divisors(self._engine.level.modulus // source.level.modulus)):
+                rows += [[0 if n % d else row[n // d] for n in range(prec)] for row in coordinates]
+                bounds += [2 * system.degree * radius**j for j in range(system.degree)]
+        return matrix(self.base_ring(), len(rows), prec, rows), bounds
+
+    def q_expansion_basis(self, prec: Any = None, algorithm: str = "default") -> Any:
+        r"""
+        Return the echelon basis of the cusp forms that belong to this space, on the classical groups.
+
+        INPUT:
+
+        - ``prec`` -- (default: 8) the precision; forms that are zero to this precision are left out
+        - ``algorithm`` -- ``"hecke"``, the default, takes entries of the matrices `T_n` as coefficients, and needs a
+          space that all `T_n` preserve. ``"eigen"`` takes the forms `f(q^d)` for the newforms `f` in the space,
+          which must be a sum of whole isotypic pieces.
+
+        EXAMPLES::
+
+            sage: S = ArbitraryCongruenceModularSymbols(33).cuspidal_subspace()
+            sage: S.q_expansion_basis(6)
+            [q - q^5 + O(q^6), q^2 - q^4 - q^5 + O(q^6), q^3 + O(q^6)]
+            sage: S.q_expansion_basis(6, "eigen") == S.q_expansion_basis(6)
+            True
+        """
+        prec = integer(DEFAULT_PRECISION if prec is None else prec, "the precision", 1, MAX_TERMS)
+        if algorithm not in ("default", "hecke", "eigen"):
+            raise ValueError(f"the algorithm must be 'hecke' or 'eigen', not {abbreviate(algorithm)}")
+        self._check_expansions()
+        forms = matrix(self.base_ring(), 0, prec)
+        # The Hecke algebra is dual to the forms, and as large as one eigenspace of star.
+        both = not self._engine.sign and self._is_canonical()
+        dimension = self.dimension() // 2 if both and not self._scalars.characteristic else self.dimension()
+        if algorithm == "eigen":
+            forms = self._eigen_forms(prec)[0].row_space().basis_matrix()
+            if any(x.dimension() < x._system.degree * x._system.multiplicity // self._ambient._systems.unit for x in self._pieces(True)):
+                raise ValueError("the space holds only some copies of an old form; use the algorithm 'hecke'")
+        else:
+            for rows in self._hecke_forms(prec):
+                forms = forms.stack(rows).row_space().basis_matrix()
+                if forms.nrows() >= min(dimension, prec - 1):
+                    break
+        ring = PowerSeriesRing(self.base_ring(), "q")
+        return Sequence([ring(row.list(), prec) for row in forms], ring, cr=True)
+
+    def sturm_bound(self) -> Any:
+        r"""
+        Return a bound up to which the `T_n` span the Hecke algebra on the classical groups.
+
+        On other groups it bounds the primes that are needed to tell new systems of eigenvalues apart.
+
+        EXAMPLES::
+
+            sage: ArbitraryCongruenceModularSymbols(389).sturm_bound()
+            65
+        """
+        level = self._engine.level
+        if level.classical:
+            return -ZZ(-self._engine.weight * level.table.size // 12)
+        return ZZ(self._ambient._systems.sturm_bound(new=True))
+
+    hecke_bound = sturm_bound

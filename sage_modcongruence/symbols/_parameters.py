@@ -1,0 +1,108 @@
+"""From the arguments of a space of modular symbols to the canonical data that define it."""
+
+from __future__ import annotations
+
+from math import lcm
+from typing import Any
+
+from sage_modcongruence._arguments import abbreviate, integer
+from sage_modcongruence._sage import (
+    QQ,
+    ArithmeticSubgroup,
+    CongruenceSubgroupBase,
+    CyclotomicField,
+    DirichletCharacter,
+    Fields,
+    NumberField_cyclotomic,
+    NumberFields,
+)
+from sage_modcongruence.groups import _families as families
+from sage_modcongruence.groups._character import Character, GL2Character, nebentypus
+from sage_modcongruence.groups._group import Group
+from sage_modcongruence.groups._parsing import read_modulus
+from sage_modcongruence.groups._subgroup import GL2Subgroup
+from sage_modcongruence.groups._units import phi, psi, unit_generators
+
+from ._engine import MAX_WEIGHT
+from ._level import Level, PermutationLevel
+
+
+def _with_character(group: Group, character: Any) -> Character:
+    if isinstance(character, DirichletCharacter):
+        n = group.at_level.modulus
+        if group != GL2Subgroup.borel(n)._group:
+            return nebentypus(group, character)
+        if n % character.conductor():
+            raise ValueError(f"the conductor {character.conductor()} of the character does not divide the level {n}")
+        return GL2Character(character.primitive_character().extend(n))._character
+    if not isinstance(character, GL2Character):
+        raise TypeError(f"the character must be a Dirichlet character or a GL2Character, not {abbreviate(character)}")
+    chi = character._character
+    if group != chi.group and not group <= chi.kernel:
+        raise ValueError("the group must be the one on which the character is defined, or lie in its kernel")
+    return chi
+
+
+def _smallest_field(chi: Character) -> Character:
+    """Move the values into the cyclotomic field that they generate, if they lie in one."""
+    if chi.order <= 2 and not chi.root.parent().characteristic():
+        return Character(chi.group, chi.labels, chi.order, QQ(3 - 2 * chi.order))
+    if isinstance(chi.root.parent(), NumberField_cyclotomic):
+        return Character(chi.group, chi.labels, chi.order, CyclotomicField(chi.order)(chi.root))
+    return chi
+
+
+def _read_level(group: Any, weight: int, character: Any) -> Level | PermutationLevel:
+    if isinstance(group, Level | PermutationLevel):
+        return group
+    if isinstance(group, DirichletCharacter | GL2Character):
+        if character is not None:
+            raise ValueError("give the character once, either in place of the group or as character")
+        chi = (GL2Character(group) if isinstance(group, DirichletCharacter) else group)._character
+    elif isinstance(group, ArithmeticSubgroup) and not isinstance(group, CongruenceSubgroupBase):
+        if character is not None:
+            raise ValueError("a character needs a subgroup of GL2(Z/N), not a permutation subgroup")
+        return PermutationLevel(group)
+    else:
+        found = (GL2Subgroup.borel(group) if hasattr(group, "__index__") else GL2Subgroup(group))._group
+        if character is None:
+            return Level.of_group(found)
+        chi = _with_character(found, character)
+    return Level(_smallest_field(chi).with_minus_identity(weight))
+
+
+def read_parameters(
+    group: Any, weight: Any, sign: Any, base_ring: Any, character: Any
+) -> tuple[Level | PermutationLevel, int, int, Any]:
+    """Return the level, weight, sign and base field."""
+    if integer(weight, "the weight") == 1:
+        raise ValueError("there are no modular symbols of weight 1: the weight must be at least 2")
+    weight = integer(weight, "the weight", 2, MAX_WEIGHT)
+    if (sign := integer(sign, "the sign")) not in (-1, 0, 1):
+        raise ValueError(f"the sign must be -1, 0 or 1, not {abbreviate(sign)}")
+    level = _read_level(group, weight, character)
+    if base_ring is None:
+        base_ring = level.character.root.parent() if isinstance(level, Level) else QQ
+    if base_ring not in Fields() or not (base_ring in NumberFields() or base_ring.is_finite()):
+        raise TypeError(
+            f"the base ring must be Q, a number field or a finite field, not {abbreviate(base_ring)}; "
+            "for the symbols over Z see integral_structure"
+        )
+    return level, weight, sign, base_ring
+
+
+def level_at(level: Level, modulus: Any) -> Level:
+    """Return the image modulo a divisor, or for a classical group the group of the same kind at a multiple."""
+    m, n = read_modulus(modulus), level.modulus
+    if n % m == 0:
+        if (lower := level.modulo(m)) is None:
+            raise ValueError(f"the character is not defined modulo {m}")
+        return lower
+    if lcm(m, n) != m or not level.standard:
+        raise ValueError(f"{m} must divide the level {n}, or on a classical group be a multiple of it")
+    chi = level.character
+    if chi.order == 1 and level.group.index == psi(n) * phi(n) > psi(n):
+        return Level.of_group(Group(m, families.gamma_h(m, ())))
+    lifts = [x[0] for x in families.preimage([(x[0], 0, 0, 1) for x in level.group.generators], n, m)]
+    group = Group(m, families.gamma_h(m, [*lifts, *unit_generators(m, n)]))
+    return Level(Character(group, [chi.label(x) for x in group.generators], chi.order, chi.root))

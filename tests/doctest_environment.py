@@ -1,0 +1,5 @@
+"""The names that a doctest starts with: all of Sage, and the public names of this package."""
+
+from sage.repl.ipython_kernel.all_jupyter import *  # noqa: F403
+
+from sage_modcongruence import *  # noqa: F403
