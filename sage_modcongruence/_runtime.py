@@ -69,9 +69,7 @@ def stop_flag() -> bytearray:
     return _stop.get() or bytearray(1)
 
 
-def parallel_map(
-    job: Callable[[Item], Result], items: Sequence[Item], description: str, heavy: bool
-) -> list[Result]:
+def parallel_map(job: Callable[[Item], Result], items: Sequence[Item], description: str, heavy: bool) -> list[Result]:
     """Apply ``job``, which must not call Sage, to each item; on several threads if it is ``heavy``."""
     workers = min(threads(), len(items)) if heavy else 1
     if workers <= 1:

@@ -8,7 +8,7 @@ smallest that serves is in passagemath; upstream Sage has only ``sage.all``.
 try:
     import sage.all__sagemath_flint
 except ImportError:
-    import sage.all  # noqa: F401
+    import sage.all
 
 from sage.arith.misc import divisors, euler_phi, factor, kronecker, next_prime, primitive_root, sigma
 from sage.categories.fields import Fields

@@ -34,9 +34,7 @@ def saved(kind: str, *data: Any) -> tuple[Any, ...]:
 def restore(kind: str, version: int, data: tuple[Any, ...]) -> Any:
     """Build a saved object again."""
     if version > FORMAT_VERSION or kind not in _BUILDERS:
-        raise ValueError(
-            f"this {kind} was saved in format {version} by a newer sage_modcongruence; upgrade to open it"
-        )
+        raise ValueError(f"this {kind} was saved in format {version} by a newer sage_modcongruence; upgrade to open it")
     module, name = _BUILDERS[kind]
     return getattr(import_module(f"sage_modcongruence.{module}"), name)(*data)
 

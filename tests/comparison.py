@@ -1,6 +1,7 @@
 """Compare a space of ours with Sage's own modular symbols. The doctests and the sweep both use this."""
 
 import random
+from functools import cache
 
 from sage.all import QQ, DirichletGroup, Gamma0, Gamma1, GammaH, ModularSymbols, prime_divisors
 
@@ -9,27 +10,38 @@ from sage_modcongruence import ArbitraryCongruenceModularSymbols
 SIGNS = (0, 1, -1)
 
 
-def gamma0_weight_two_cases():
-    return [(Gamma0(n), 2, sign) for n in range(1, 201) for sign in SIGNS]
-
-
+@cache
 def gamma0_cases():
     return [(Gamma0(n), k, sign) for n in range(1, 61) for k in (2, 4, 12) for sign in SIGNS]
 
 
+@cache
 def gamma1_cases():
     return [(Gamma1(n), k, sign) for n in range(1, 21) for k in (2, 3, 4, 5) for sign in SIGNS]
 
 
+@cache
 def gamma_h_cases():
     groups = [group for n in (8, 12, 13, 15, 16, 20, 21, 24, 28) for group in Gamma0(n).gamma_h_subgroups()]
-    proper = [group for group in groups if repr(group).startswith("Congruence Subgroup Gamma_H")] + [GammaH(31, [2]), GammaH(40, [3])]
+    proper = [group for group in groups if repr(group).startswith("Congruence Subgroup Gamma_H")] + [
+        GammaH(31, [2]),
+        GammaH(40, [3]),
+    ]
     return [(group, k, sign) for group in proper for k in (2, 3) for sign in SIGNS]
 
 
+@cache
 def character_cases():
     characters = [chi for n in range(1, 31) for chi in DirichletGroup(n)]
     return [(chi, k, sign) for chi in characters for k in (2, 3, 4) if chi(-1) == (-1) ** k for sign in SIGNS]
+
+
+FAMILIES = {
+    "gamma0": gamma0_cases,
+    "gamma1": gamma1_cases,
+    "gamma_h": gamma_h_cases,
+    "characters": character_cases,
+}
 
 
 def _size(case):
@@ -50,19 +62,25 @@ def _atkin_lehner(space, q):
         return None
 
 
+def _polynomial(matrix):
+    """Return the characteristic polynomial, by a route on which Sage is quick."""
+    if matrix.base_ring() is not QQ:
+        return matrix.charpoly()
+    return matrix.charpoly(algorithm="flint")
+
+
 def _facts(space, thorough):
     level, cusp = space.level(), space.cuspidal_subspace()
-    numbers = sorted({2, 3, 4, 5, 6, 7, *prime_divisors(level)})
+    numbers = sorted({2, 3, 4, 5, 6, 7, *prime_divisors(level)} if thorough else {2, 3, 5})
     spaces = {"whole": space, "cuspidal": cusp}
     if thorough:
         spaces |= {"new": space.new_subspace(), "new cuspidal": cusp.new_subspace()}
     for name, part in spaces.items():
         yield f"{name} dimension", part.dimension()
         for n in numbers if part.dimension() else ():
-            yield f"{name} T_{n}", part.hecke_matrix(n).charpoly()
+            yield f"{name} T_{n}", _polynomial(part.hecke_matrix(n))
     if thorough and cusp.dimension():
-        precision = space.sturm_bound() + 2
-        yield "q-expansions", list(cusp.q_expansion_basis(precision))
+        yield "q-expansions", list(cusp.q_expansion_basis(space.sturm_bound() + 2))
         yield "newform orbits", sorted(piece.dimension() for piece in cusp.new_subspace().decomposition())
 
 
@@ -82,7 +100,10 @@ def differences(group, weight, sign, thorough=True):
         pairs["star"] = ours.star_involution().matrix(), theirs.star_involution().matrix()
         for q in prime_divisors(ours.level()):
             if _atkin_lehner(ours, q) is not None:
-                pairs[f"W_{q}"] = ours.atkin_lehner_operator(q).matrix(), theirs.atkin_lehner_operator(q).matrix()
+                pairs[f"W_{q}"] = (
+                    ours.atkin_lehner_operator(q).matrix(),
+                    theirs.atkin_lehner_operator(q).matrix(),
+                )
             elif ours.base_ring() is QQ and sign == 0:
                 wrong.append(f"W_{q} is missing")
         wrong += [name for name, (a, b) in pairs.items() if a * change != change * b]

@@ -161,14 +161,19 @@ class ModularCurve(SageObject):
         if proof not in self._decompositions:
             levels = self._systems.levels() if self.genus() else []
             if len(levels) > 1 and self._systems.rest == 1:
-                found = {system: (self._systems, 1) for system in self._systems.cuspidal(proof)}
+                found = dict.fromkeys(self._systems.cuspidal(proof), (self._systems, 1))
             else:
                 found = {system: (lower, copies) for lower, copies in levels for system in lower.new(proof)}
             ordered = list(found)
-            if len({lower for lower, _ in found.values()}) > 1 or any(x.level.modulus < self.level() for x, _ in found.values()):
+            if len({lower for lower, _ in found.values()}) > 1 or any(
+                x.level.modulus < self.level() for x, _ in found.values()
+            ):
                 ordered = sort_by_traces(ordered, lambda: primes_prime_to(self._even.modulus))
             self._decompositions[proof] = [
-                (JacobianFactor(self, number, found[system][0], system, proof), ZZ(found[system][1] * system.multiplicity))
+                (
+                    JacobianFactor(self, number, found[system][0], system, proof),
+                    ZZ(found[system][1] * system.multiplicity),
+                )
                 for number, system in enumerate(ordered)
             ]
         return list(self._decompositions[proof])

@@ -61,7 +61,10 @@ class JacobianFactor(SageObject):
         return saved("call", self._curve, "_factor", self._number, self._proof)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, JacobianFactor) and (self._curve, self._number) == (other._curve, other._number)
+        return isinstance(other, JacobianFactor) and (self._curve, self._number) == (
+            other._curve,
+            other._number,
+        )
 
     def __hash__(self) -> int:
         return hash((self._curve, self._number))

@@ -99,7 +99,7 @@ class Character:
         if self.order == 1 or mat.MINUS_IDENTITY in self.group:
             return self
         larger = Group(self.group.modulus, (*self.group.generators, mat.MINUS_IDENTITY))
-        return Character.from_values(larger, [*(self.root**e for e in self.labels), (-self.root**0) ** weight])
+        return Character.from_values(larger, [*(self.root**e for e in self.labels), (-(self.root**0)) ** weight])
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Character) or self.order != other.order or self.kernel != other.kernel:

@@ -73,7 +73,7 @@ def with_first_column(a: int, c: int) -> Mat:
 
 def lift_to_sl2z(x: Mat, modulus: int) -> Mat:
     """Return a matrix in SL2(Z) that reduces to ``x``, whose determinant is 1 modulo ``modulus``."""
-    a, b, c, d = reduce(x, modulus)
+    a, b, c, _ = reduce(x, modulus)
     if c == 0 and a == 1 % modulus:
         return 1, b, 0, 1
     c = c or modulus

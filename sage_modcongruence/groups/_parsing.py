@@ -54,9 +54,7 @@ def _entries(value: Any, name: str) -> list[Any]:
     except TypeError:
         entries = []
     if len(entries) != 4:
-        raise ValueError(
-            f"{name} has the wrong shape: {abbreviate(value)} is neither [a, b, c, d] nor a 2 x 2 matrix"
-        )
+        raise ValueError(f"{name} has the wrong shape: {abbreviate(value)} is neither [a, b, c, d] nor a 2 x 2 matrix")
     return entries
 
 
@@ -79,8 +77,7 @@ def read_invertible(value: Any, name: str, modulus: int) -> Mat:
     x = mat.reduce(read_matrix(value, name, modulus), modulus)
     if gcd(mat.det(x), modulus) != 1:
         raise ValueError(
-            f"{name}, {list(x)}, is singular: "
-            f"its determinant {mat.det(x) % modulus} is not a unit modulo {modulus}"
+            f"{name}, {list(x)}, is singular: its determinant {mat.det(x) % modulus} is not a unit modulo {modulus}"
         )
     return x
 

@@ -167,7 +167,8 @@ class PermutationTable(CosetTable):
     def __init__(self, s: Sequence[int], t: Sequence[int]) -> None:
         minus = [s[point] for point in s]
         place: dict[int, tuple[int, int]] = {}
-        points, widths, twists, queue = [], [], [], [0]
+        points: list[int] = []
+        widths, twists, queue = [], [], [0]
         for first in queue:
             if first in place:
                 continue
@@ -194,7 +195,10 @@ class PermutationTable(CosetTable):
         image = self.translate((firsts[self.cusp_of, 0], firsts[self.cusp_of, 1]), -offsets)
         # It must turn T into its inverse and S into -S.
         inverse_s = self.rotate((image[0], image[1] + self.minus_label))
-        for moved, expected in ((self.translate(self.everything(), 1), self.translate(image, -1)), (self.s, inverse_s)):
+        for moved, expected in (
+            (self.translate(self.everything(), 1), self.translate(image, -1)),
+            (self.s, inverse_s),
+        ):
             labels = (image[1][moved[0]] + moved[1] - expected[1]) % self.order
             if (image[0][moved[0]] != expected[0]).any() or labels.any():
                 return None

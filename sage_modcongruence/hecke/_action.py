@@ -106,4 +106,7 @@ class HeckeAction(ABC):
             return [vector] * len(operators)
         images = self.coordinates(self.images(operators, np.array(support, np.int64)))
         values = [vector[i] for i in support]
-        return [images[i : i + len(values)].linear_combination_of_rows(values) for i in range(0, images.nrows(), len(values))]
+        return [
+            images[i : i + len(values)].linear_combination_of_rows(values)
+            for i in range(0, images.nrows(), len(values))
+        ]

@@ -33,8 +33,13 @@ def commuting_matrix(small: Sequence[Any], images: Callable[[list[int]], Any]) -
         new_sources, new_targets = identity[row : row + 1], images([row])
         while new_sources.nrows():
             sources, targets = sources.stack(new_sources), targets.stack(new_targets)
-            new_sources, new_targets = (matrix.block([[x * t] for t in small], subdivide=False) for x in (new_sources, new_targets))
+            new_sources, new_targets = (
+                matrix.block([[x * t] for t in small], subdivide=False) for x in (new_sources, new_targets)
+            )
             known = sources.nrows()
             fresh = [i - known for i in sources.stack(new_sources).pivot_rows() if i >= known]
-            new_sources, new_targets = new_sources.matrix_from_rows(fresh), new_targets.matrix_from_rows(fresh)
+            new_sources, new_targets = (
+                new_sources.matrix_from_rows(fresh),
+                new_targets.matrix_from_rows(fresh),
+            )
     return sources.solve_right(targets)

@@ -103,7 +103,7 @@ def _separating_operator(
         return None
     action, witnesses = problem.action, problem.witnesses()
     supply = _windows(spectrum, first, vectors, {f: len(rows) for f, rows in generators.items()})
-    every_row = dict.fromkeys(generators, list(range(vectors.nrows)))
+    every_row = {f: list(range(vectors.nrows)) for f in generators}
     windows: list[Window] = []
     starts = range(0, len(witnesses), _OPERATORS_AT_ONCE)
     for start in progress(starts, len(starts), "proof of the multiplicities"):

@@ -100,7 +100,9 @@ class DenseSystem:
             if candidate.charpoly().is_irreducible():
                 return candidate
             other = self._operators[attempt % len(self._operators)]
-            candidate = other if attempt < len(self._operators) else candidate * rng.choice(self._operators) + other + attempt
+            candidate = (
+                other if attempt < len(self._operators) else candidate * rng.choice(self._operators) + other + attempt
+            )
         raise AssertionError("unreachable")
 
     def field(self, name: str) -> tuple[Any, Any]:
@@ -117,7 +119,12 @@ class DenseSystem:
         if self.degree > 1:
             first = self.simple.coordinate_vector(self._vector)
             powers = self._generator().iterates(first, self.degree) * self.simple.basis_matrix()
-        images = matrix(powers.base_ring(), len(operators), powers.ncols(), [self._vector * self._matrix_of(x) for x in operators])
+        images = matrix(
+            powers.base_ring(),
+            len(operators),
+            powers.ncols(),
+            [self._vector * self._matrix_of(x) for x in operators],
+        )
         try:
             return powers.solve_left(images)
         except ValueError:

@@ -92,7 +92,9 @@ class DoubleCoset:
         return int(x_label + first[1][x] - row[1]), int(y_label - row[3])
 
 
-def orbit_of_class(source: CosetTable, target: CosetTable, start: tuple[int, int, Mat], limit: int) -> DoubleCoset | None:
+def orbit_of_class(
+    source: CosetTable, target: CosetTable, start: tuple[int, int, Mat], limit: int
+) -> DoubleCoset | None:
     """Return the double coset of a class (coset, label, Hermite form), or ``None`` past ``limit`` pairs."""
     found = orbit(walker(source), walker(target), *start, limit)
     if found is None:

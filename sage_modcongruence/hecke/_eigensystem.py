@@ -129,6 +129,8 @@ def sort_by_traces(systems: Sequence[EigenSystem], primes: Any) -> list[EigenSys
         for spectrum in {system.spectrum for system in tied}:
             members = [system for system in tied if system.spectrum is spectrum]
             operators = [Hecke(p) for p in islice(primes(), length)]
-            for system, traces in zip(members, spectrum.moments([x.polynomial for x in members], operators), strict=True):
+            for system, traces in zip(
+                members, spectrum.moments([x.polynomial for x in members], operators), strict=True
+            ):
                 keys[system] = [system.absolute_degree, *traces[:, 0]]
     return sorted(systems, key=lambda system: (keys[system], system.polynomial))

@@ -27,11 +27,20 @@ class Vector(ModuleElement):
 
     def _repr_(self) -> str:
         ambient = self.parent().ambient()
-        return str(repr_lincomb([(ambient._basis_name(i), c) for i, c in sorted(self._coordinates.dict().items())], strip_one=True))
+        return str(
+            repr_lincomb(
+                [(ambient._basis_name(i), c) for i, c in sorted(self._coordinates.dict().items())],
+                strip_one=True,
+            )
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         ambient = self.parent().ambient()
-        return saved("element", self.parent(), [(ambient._basis_data(i), c) for i, c in self._coordinates.dict().items()])
+        return saved(
+            "element",
+            self.parent(),
+            [(ambient._basis_data(i), c) for i, c in self._coordinates.dict().items()],
+        )
 
     def _new(self, coordinates: Any) -> Vector:
         return type(self)(self.parent(), coordinates)

@@ -79,7 +79,9 @@ class HeckeModule(BasedModule):
             span, circuit = self._span, action.circuit
             rows = span.rows.take(np.arange(0, span.dimension, self._scalars.degree))
             images = rows @ circuit.expand(action.rows(operator))
-            result = self._scalars.matrix(images.take_columns(span.pivots), span.denominator * circuit.denominator, sparse)
+            result = self._scalars.matrix(
+                images.take_columns(span.pivots), span.denominator * circuit.denominator, sparse
+            )
         else:
             result = self._restrict(self._ambient._matrix_of(operator), "Hecke operators")
         result.set_immutable()

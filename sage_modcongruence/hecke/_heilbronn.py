@@ -151,7 +151,9 @@ def counts(table: MatrixTable, walker: Walker, coset: int, numbers: list[int]) -
     """Yield, for each `n` prime to the level, how many terms of `T_n` on a coset have each coset and label."""
     modulus = table.modulus
     firsts = [(1, n) if ZZ(n).is_prime() else tuple(map(int, divisors(n))) for n in numbers]
-    inverses = [(pow(n // a, -1, modulus), pow(a, -1, modulus)) for n, row in zip(numbers, firsts, strict=True) for a in row]
+    inverses = [
+        (pow(n // a, -1, modulus), pow(a, -1, modulus)) for n, row in zip(numbers, firsts, strict=True) for a in row
+    ]
     diagonals = np.array(inverses)[:, [0, 1, 0, 1]]
     targets, labels = table.locate(table.representatives([coset]) * diagonals)
     starts = zip(targets.tolist(), labels.tolist(), diagonals[:, 1].tolist(), strict=True)

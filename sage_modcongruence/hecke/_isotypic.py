@@ -86,7 +86,7 @@ class IsotypicModule(HeckeModule):
             return None
         if self._system is None and self.dimension() * self._scalars.degree < _MATRIX_CHARPOLY_BELOW:
             return None
-        pieces = [self] if self._system is not None and self._proof else self._pieces(True)
+        pieces = self._pieces(True)
         return PolynomialRing(self.base_ring(), "x").prod(
             x._system.characteristic_polynomial(((1, Hecke(n)),)) ** (x.dimension() // x._system.degree) for x in pieces
         )
@@ -95,7 +95,9 @@ class IsotypicModule(HeckeModule):
         """Return this space as a piece, or raise an error if it has no single system of eigenvalues."""
         pieces = self._pieces(self._proof)
         if len(pieces) != 1:
-            raise ValueError(f"this space has {len(pieces)} systems of eigenvalues; take one piece of its decomposition")
+            raise ValueError(
+                f"this space has {len(pieces)} systems of eigenvalues; take one piece of its decomposition"
+            )
         return pieces[0]
 
     @cached_property
@@ -178,7 +180,11 @@ class IsotypicModule(HeckeModule):
             sage: [(A.dimension(), A.star_eigenvalues()) for A in S.simple_factors()]
             [(1, [-1]), (1, [-1]), (1, [1]), (1, [1])]
         """
-        return [part for piece in self.decomposition() for part in ([piece] if piece.is_simple() else piece._simple_summands())]
+        return [
+            part
+            for piece in self.decomposition()
+            for part in ([piece] if piece.is_simple() else piece._simple_summands())
+        ]
 
     def factorization(self) -> Any:
         r"""

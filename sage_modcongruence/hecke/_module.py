@@ -12,7 +12,16 @@ from functools import cached_property
 from typing import Any
 
 from sage_modcongruence._arguments import abbreviate, integer
-from sage_modcongruence._sage import ZZ, FreeModule, FreeModuleElement, Hom, Matrix, Module_free_ambient, Parent, matrix
+from sage_modcongruence._sage import (
+    ZZ,
+    FreeModule,
+    FreeModuleElement,
+    Hom,
+    Matrix,
+    Module_free_ambient,
+    Parent,
+    matrix,
+)
 from sage_modcongruence._saving import saved
 from sage_modcongruence.linalg._scalars import Scalars
 from sage_modcongruence.linalg._span import Span
@@ -89,7 +98,9 @@ class BasedModule(Parent):
             coordinates = x.element()
         elif isinstance(x, FreeModuleElement):
             if len(x) != self.degree():
-                raise ValueError(f"the vector has {len(x)} entries, but the ambient space has dimension {self.degree()}")
+                raise ValueError(
+                    f"the vector has {len(x)} entries, but the ambient space has dimension {self.degree()}"
+                )
             coordinates = ambient.free_module()(x.list())
         elif hasattr(x, "__index__") and x == 0:
             return self.element_class(self, ambient.free_module().zero())

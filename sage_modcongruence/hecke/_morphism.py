@@ -39,7 +39,8 @@ class LinearMap(Morphism):
 
         sage: M = ArbitraryCongruenceModularSymbols(11)
         sage: T = M.T(2); T
-        Hecke operator T_2 on Modular symbols space of dimension 3 for Gamma_0(11) of weight 2 with sign 0 over Rational Field
+        Hecke operator T_2 on Modular symbols space of dimension 3 for Gamma_0(11)
+        of weight 2 with sign 0 over Rational Field
         sage: T * T - 2 == M.T(4)
         True
         sage: (T + 2).kernel() == M.cuspidal_subspace()

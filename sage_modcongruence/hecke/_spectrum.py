@@ -85,7 +85,12 @@ class Spectrum:
     """A combination of Hecke operators on a subspace, with its minimal polynomial."""
 
     def __init__(
-        self, action: HeckeAction, span: Span, cuspidal: bool, combination: Combination, minimal: MinimalPolynomial
+        self,
+        action: HeckeAction,
+        span: Span,
+        cuspidal: bool,
+        combination: Combination,
+        minimal: MinimalPolynomial,
     ) -> None:
         self.action, self.span, self.cuspidal = action, span, cuspidal
         self.combination, self.minimal, self.operator = combination, minimal, minimal.operator
@@ -112,7 +117,11 @@ class Spectrum:
         raise AssertionError("unreachable")
 
     def moments(
-        self, factors: Sequence[Polynomial], operators: Sequence[Hecke], base: Combination = ONE, length: int = 1
+        self,
+        factors: Sequence[Polynomial],
+        operators: Sequence[Hecke],
+        base: Combination = ONE,
+        length: int = 1,
     ) -> list[ndarray]:
         """Return for each factor the traces of `T b^j`, with a row for each operator `T` and `j < length`."""
         action = self.action

@@ -19,9 +19,9 @@ The row `(1 + 2i)` and its multiple by `i`::
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from math import lcm
-from typing import Any
 
 import numpy as np
 from flint import fmpz_poly
@@ -42,15 +42,16 @@ class Cyclotomic:
         modulus = fmpz_poly.cyclotomic(order)
         self.order, self.degree, self.nunits = order, int(modulus.degree()), lcm(2, order)
         self.half, self.zeta = self.nunits // 2, self.nunits // order % self.nunits
-        root = -fmpz_poly([0, 1]) ** ((order + 1) // 2) if order % 2 else fmpz_poly([0, 1])
+        root = -(fmpz_poly([0, 1]) ** ((order + 1) // 2)) if order % 2 else fmpz_poly([0, 1])
         rows, power = [], fmpz_poly([1])
         for _ in range(self.nunits):
             rows.append([int(power[j]) for j in range(self.degree)])
             power = power * root % modulus
         self.units = SparseRows.from_dense(rows, self.degree)
 
-    def from_terms(self, rows: ndarray, columns: ndarray, units: Any, values: Any, shape: tuple[int, int]) -> SparseRows:
-        """Return the matrix with the given multiples of roots of unity added up at the given positions."""
+    def from_terms(self, terms: Iterable[ndarray], shape: tuple[int, int]) -> SparseRows:
+        """Add up terms, given as arrays of rows, columns, roots of unity and integer factors."""
+        rows, columns, units, values = terms
         units, values = units % self.nunits, exact_array(values)
         if self.degree == 1:
             return SparseRows.from_terms(rows, columns, values * (1 - 2 * units), *shape)
@@ -69,7 +70,7 @@ class Cyclotomic:
         rows = matrix.row_numbers()
         columns, powers = np.divmod(matrix.columns, self.degree)
         shape = matrix.nrows, matrix.ncols // self.degree
-        return self.from_terms(rows, columns, powers * self.zeta + units[rows], matrix.values, shape)
+        return self.from_terms((rows, columns, powers * self.zeta + units[rows], matrix.values), shape)
 
     def multiples(self, matrix: SparseRows) -> SparseRows:
         """Follow each row by its multiples by the other elements of the power basis."""

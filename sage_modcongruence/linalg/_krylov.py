@@ -46,7 +46,13 @@ class MultimodularPolynomial:
     """
 
     def __init__(
-        self, job: Callable[[Lanes], Residues], first: Residues, denominator: int, radius: int, real: bool, cost: int
+        self,
+        job: Callable[[Lanes], Residues],
+        first: Residues,
+        denominator: int,
+        radius: int,
+        real: bool,
+        cost: int,
     ) -> None:
         self.job, self.first, self.denominator = job, first, denominator
         self.radius, self.real, self.cost = radius, real, cost
@@ -92,7 +98,9 @@ class MinimalPolynomial(MultimodularPolynomial):
         return {p: f for p, f in self._recurrence(lanes, self.degree).items() if len(f) == self.degree + 1}
 
 
-def quotient(whole: MultimodularPolynomial, parts: list[MultimodularPolynomial], degree: int) -> MultimodularPolynomial | None:
+def quotient(
+    whole: MultimodularPolynomial, parts: list[MultimodularPolynomial], degree: int
+) -> MultimodularPolynomial | None:
     """Divide by the least common multiple of some divisors, prime by prime, given the degree of the result."""
 
     def divide(dividends: Residues, divisors: list[Residues]) -> Residues:

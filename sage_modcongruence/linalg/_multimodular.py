@@ -63,7 +63,12 @@ def random_columns(size: int, seed: int) -> ndarray:
 
 
 def gather(
-    job: Callable[[Lanes], Residues], supply: Iterator[Lanes], known: Residues, bits: int, cost: int, what: str
+    job: Callable[[Lanes], Residues],
+    supply: Iterator[Lanes],
+    known: Residues,
+    bits: int,
+    cost: int,
+    what: str,
 ) -> Residues:
     """
     Return ``known`` with the results of ``job`` on enough batches for integers below ``2^bits`` in size.

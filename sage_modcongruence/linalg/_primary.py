@@ -113,7 +113,9 @@ class Window:
             powers = np.array([seen[j : j + degree, 0].ravel() for j in range(degree)])
             basis, pivots = modular.echelon_form(powers, self.p)
             others = seen[:degree, 1:].swapaxes(0, 1).reshape(-1, powers.shape[1])
-            failures += np.flatnonzero((modular.product(others[:, pivots], basis, self.p) != others).any(axis=1)).tolist()
+            failures += np.flatnonzero(
+                (modular.product(others[:, pivots], basis, self.p) != others).any(axis=1)
+            ).tolist()
         return min(failures, default=None)
 
 
@@ -126,7 +128,11 @@ def find_generators(
         window, vectors = Window(operator, minimal, p, width), mixtures(span, width + 2, support, width)
         if (found := window.generators(vectors, span.dimension, known)) is not None:
             used = sorted({row for rows in found.values() for row in rows})
-            return window, vectors.take(used), {f: [used.index(row) for row in rows] for f, rows in found.items()}
+            return (
+                window,
+                vectors.take(used),
+                {f: [used.index(row) for row in rows] for f, rows in found.items()},
+            )
         if min(width, support) >= span.dimension:
             return None
         width, support = min(2 * width, span.dimension + 3), 3 * support

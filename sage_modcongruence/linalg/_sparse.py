@@ -58,9 +58,15 @@ class SparseRows:
     def from_terms(cls, rows: Any, columns: Any, values: Any, nrows: int, ncols: int) -> SparseRows:
         """Return the matrix in which terms at the same position are added up."""
         keys = np.asarray(rows, np.int64) * ncols + np.asarray(columns, np.int64)
-        order = np.argsort(keys, kind="stable")
-        keys, values = keys[order], exact_array(values)[order]
-        if len(keys):
+        values = exact_array(values)
+        if nrows * ncols <= 8 * len(keys):
+            total = np.zeros(nrows * ncols, values.dtype)
+            np.add.at(total, keys, values)
+            keys = total.nonzero()[0]
+            values = total[keys]
+        elif len(keys):
+            order = np.argsort(keys)
+            keys, values = keys[order], values[order]
             first = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))
             keys, values = keys[first], np.add.reduceat(values, first)
             keys, values = keys[values != 0], values[values != 0]

@@ -2,8 +2,8 @@ r"""
 The ambient space of modular symbols, for any group, weight, character, sign and base field.
 
 For a subgroup `\Gamma` of finite index in `SL_2(\ZZ)`, the modular symbols of weight `k` are spanned by the
-`P\{\alpha, \beta\}`, with `\alpha` and `\beta` cusps and `P` homogeneous of degree `k - 2`, modulo `\Gamma`. In weight 2
-they are the homology of the modular curve relative to its cusps. The cuspidal symbols are dual to the holomorphic
+`P\{\alpha, \beta\}`, with `\alpha` and `\beta` cusps and `P` homogeneous of degree `k - 2`, modulo `\Gamma`.
+In weight 2 they are the homology of the modular curve relative to its cusps. The cuspidal symbols are dual to the holomorphic
 and antiholomorphic cusp forms, and this duality respects the Hecke operators.
 
 REFERENCES: [Assaf]_, Sections 3 to 6.
@@ -107,7 +107,9 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
             space = _spaces[key] = typecall(cls, *key)
         return space
 
-    def __init__(self, group: Any, weight: Any = 2, sign: Any = 0, base_ring: Any = None, character: Any = None) -> None:
+    def __init__(
+        self, group: Any, weight: Any = 2, sign: Any = 0, base_ring: Any = None, character: Any = None
+    ) -> None:
         engine = Engine(*read_parameters(group, weight, sign, base_ring, character))
         super().__init__(engine, None, engine.dimension)
         self._canonical_subspaces: dict[str, ModularSymbolsSpace] = {}
@@ -130,12 +132,19 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
 
     def __reduce__(self) -> tuple[Any, ...]:
         level = self._engine.any_level
-        group = GL2Character(level.character) if isinstance(level, Level) and level.character.order > 1 else self.group()
+        group = (
+            GL2Character(level.character) if isinstance(level, Level) and level.character.order > 1 else self.group()
+        )
         return saved("symbols", group, self._engine.weight, self._engine.sign, self.base_ring())
 
     def _sibling(self, **changes: Any) -> Any:
         engine = self._engine
-        parameters = {"group": engine.any_level, "weight": engine.weight, "sign": engine.sign, "base_ring": self.base_ring()}
+        parameters = {
+            "group": engine.any_level,
+            "weight": engine.weight,
+            "sign": engine.sign,
+            "base_ring": self.base_ring(),
+        }
         return ArbitraryCongruenceModularSymbols(**parameters | changes)
 
     def _to_sign(self, sign: int) -> Any:
@@ -143,7 +152,9 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
         other = self._sibling(sign=sign)
         return other._engine.coordinates(other._engine.presentation.symbols(self._engine.presentation.basis))
 
-    def _subspace(self, make: Callable[[], Any], within: Any = None, dimension: int | None = None, **options: Any) -> Any:
+    def _subspace(
+        self, make: Callable[[], Any], within: Any = None, dimension: int | None = None, **options: Any
+    ) -> Any:
         if within is not None:
             options["home"] = within._home
         return ModularSymbolsSpace(self._engine, self, dimension, make, **options)
@@ -168,7 +179,9 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
         if not isinstance(level, Level):
             yield self._matrix_of(Hecke())
         elif self._scalars.characteristic:
-            primes = takewhile(max(bound or int(self.sturm_bound()), next(engine.good_primes())).__ge__, engine.good_primes())
+            primes = takewhile(
+                max(bound or int(self.sturm_bound()), next(engine.good_primes())).__ge__, engine.good_primes()
+            )
             yield from map(self._matrix_of, chain(map(Hecke, primes), engine.constants()))
         elif name is None:
             yield from (x for part in self._parts for x in self._generators(part))
@@ -198,7 +211,9 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
         if reason := level.hecke_obstruction(n):
             raise ValueError(reason)
         bad = part_at(n, level.modulus)
-        return [Hecke(n // bad)] * (n > bad) + [Hecke(p) for p, q in prime_powers(bad) for _ in range(ZZ(q).valuation(p))]
+        return [Hecke(n // bad)] * (n > bad) + [
+            Hecke(p) for p, q in prime_powers(bad) for _ in range(ZZ(q).valuation(p))
+        ]
 
     def _basis_data(self, i: int) -> ManinSymbol:
         return manin_symbol(self._engine, int(self._engine.presentation.basis[i]))
@@ -258,7 +273,9 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
 
     def winding_element(self, i: Any = 0) -> Any:
         r"""
-        Return `X^i Y^{k-2-i} \{0, \infty\}`, whose pairing with a cusp form is `L(f, i + 1)` times `i! / (-2 \pi i)^{i+1}`.
+        Return `X^i Y^{k-2-i} \{0, \infty\}`.
+
+        Its pairing with a cusp form `f` is `L(f, i + 1)` times `i! / (-2 \pi \sqrt{-1})^{i+1}`.
 
         EXAMPLES::
 
@@ -362,7 +379,8 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
 
         EXAMPLES::
 
-            sage: ArbitraryCongruenceModularSymbols(Gamma1(5)).modular_symbols_of_level(10).group() == GL2Subgroup.gamma1(10)
+            sage: M = ArbitraryCongruenceModularSymbols(Gamma1(5))
+            sage: M.modular_symbols_of_level(10).group() == GL2Subgroup.gamma1(10)
             True
         """
         return self._sibling(group=level_at(self._engine.level, level) if hasattr(level, "__index__") else level)

@@ -101,4 +101,6 @@ class BoundarySymbols(BasedModule):
             [-1/2]
         """
         classes = self._engine.cusps[0]
-        return [cusp for cusp, number in zip(cusp_representatives(self._engine.table), classes, strict=True) if number < 0]
+        return [
+            cusp for cusp, number in zip(cusp_representatives(self._engine.table), classes, strict=True) if number < 0
+        ]

@@ -126,7 +126,7 @@ class Engine(HeckeAction):
         return self.coordinates(self.presentation.symbols(images[0] * (self.weight - 1) + self.powers, units))
 
     def images(self, operators: Sequence[Hecke], basis: ndarray, family: str | None = None) -> SparseRows:
-        """Each `n` is prime to the level or a Borel prime. A ``family`` of Heilbronn matrices is looked up one by one."""
+        """Each `n` is prime to the level or a Borel prime. A ``family`` of matrices is looked up one by one."""
         if not len(basis):
             return SparseRows.selection([], self.circuit.nnodes)
         plain = list(dict.fromkeys(x._replace(zeta=0) for x in operators))
@@ -202,7 +202,11 @@ class Engine(HeckeAction):
             coset, label = self.table.step(coset, label, q)
             g = mat.product(g, (1, q, 0, 1))
             terms.append((coset, label, *g))
-            coset, label, g = int(self.table.s[0][coset]), label + int(self.table.s[1][coset]), mat.product(g, mat.S)
+            coset, label, g = (
+                int(self.table.s[0][coset]),
+                label + int(self.table.s[1][coset]),
+                mat.product(g, mat.S),
+            )
         rows = np.zeros(len(terms), np.int64)
         return terms_to_rows(self.presentation, rows, rows + power, np.array(terms, object).reshape(-1, 6), 0, 1)
 
@@ -224,7 +228,7 @@ class Engine(HeckeAction):
         classes, units, firsts = self.cusps
         cusps = self.table.cusp_of[images[0]]
         terms = rows, classes[cusps], units[cusps] + images[1] * self.label_unit, values
-        return self.scalars.ring.from_terms(*(x[classes[cusps] >= 0] for x in terms), shape=(nrows, len(firsts)))
+        return self.scalars.ring.from_terms((x[classes[cusps] >= 0] for x in terms), (nrows, len(firsts)))
 
     @cached_property
     def boundary(self) -> SparseRows:

@@ -15,7 +15,15 @@ from math import isqrt
 from typing import Any
 
 from sage_modcongruence._arguments import abbreviate, integer
-from sage_modcongruence._sage import ZZ, PolynomialRing, PowerSeriesRing, Sequence, divisors, matrix, prime_range
+from sage_modcongruence._sage import (
+    ZZ,
+    PolynomialRing,
+    PowerSeriesRing,
+    Sequence,
+    divisors,
+    matrix,
+    prime_range,
+)
 from sage_modcongruence.groups._units import prime_powers
 from sage_modcongruence.hecke._action import Hecke
 
@@ -152,7 +160,7 @@ class SymbolExpansions(SymbolSubspaces):
         self._check_cuspidal()
 
     def _hecke_forms(self, prec: int) -> Iterator[Any]:
-        """For one `x` after another, yield the forms `n \\mapsto \\phi(T_n x)` as rows, for all linear forms `\\phi`."""
+        """For one `x` after another, yield as rows the forms whose coefficients are coordinates of `T_n x`."""
         ambient, engine, level = self._ambient, self._engine, self._engine.level.modulus
         for p, _ in prime_powers(level):
             self.hecke_matrix(p)
@@ -166,7 +174,11 @@ class SymbolExpansions(SymbolSubspaces):
                     images[n] = images[n // p] * ambient._matrix_of(Hecke(p))
                     if n % (p * p) == 0 and level % p:
                         images[n] -= p ** (engine.weight - 1) * images[n // p**2] * ambient._matrix_of(Hecke(diamond=p))
-            yield matrix([0 * x, *(images[n] for n in range(1, prec))]).matrix_from_columns(self.basis_matrix().pivots()).transpose()
+            yield (
+                matrix([0 * x, *(images[n] for n in range(1, prec))])
+                .matrix_from_columns(self.basis_matrix().pivots())
+                .transpose()
+            )
 
     def _eigen_forms(self, prec: int) -> tuple[Any, list[int]]:
         """Return rows that span the `f(q^d)` of the newforms here, and `C` for each with `|a_n| \\le C n^{k/2}`."""
@@ -212,7 +224,10 @@ class SymbolExpansions(SymbolSubspaces):
         dimension = self.dimension() // 2 if both and not self._scalars.characteristic else self.dimension()
         if algorithm == "eigen":
             forms = self._eigen_forms(prec)[0].row_space().basis_matrix()
-            if any(x.dimension() < x._system.degree * x._system.multiplicity // self._ambient._systems.unit for x in self._pieces(True)):
+            if any(
+                x.dimension() < x._system.degree * x._system.multiplicity // self._ambient._systems.unit
+                for x in self._pieces(True)
+            ):
                 raise ValueError("the space holds only some copies of an old form; use the algorithm 'hecke'")
         else:
             for rows in self._hecke_forms(prec):

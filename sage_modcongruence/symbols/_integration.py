@@ -42,7 +42,10 @@ def as_loops(x: Any) -> list[tuple[Any, Path]]:
         if target in rows.row_space():
             break
         new = [space([i, infinity, Cusp(g[0], g[2])]).element() for g, i in more]
-        rows, paths = rows.stack(matrix(space.base_ring(), len(new), forms.nrows(), new) * forms), paths + more
+        rows, paths = (
+            rows.stack(matrix(space.base_ring(), len(new), forms.nrows(), new) * forms),
+            paths + more,
+        )
         rows, paths = rows.matrix_from_rows(rows.pivot_rows()), [paths[i] for i in rows.pivot_rows()]
     return [(c, path) for c, path in zip(rows.solve_left(target), paths, strict=True) if c] if target else []
 
@@ -85,7 +88,10 @@ def integrate(x: Any, form: Callable[[int, Any], tuple[list[Any], Any]], bits: i
         for scale, ((a, b, c, d), i) in terms:
             j = k - 2 - i
             moved = [
-                sum(comb(i, u) * a**u * b ** (i - u) * comb(j, m - u) * c ** (m - u) * d ** (j - m + u) for u in range(max(0, m - j), min(i, m) + 1))
+                sum(
+                    comb(i, u) * a**u * b ** (i - u) * comb(j, m - u) * c ** (m - u) * d ** (j - m + u)
+                    for u in range(max(0, m - j), min(i, m) + 1)
+                )
                 for m in range(k - 1)
             ]
             value = field(engine.scalars.field(chi.root ** chi.label((a, b, c, d))))

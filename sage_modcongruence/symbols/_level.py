@@ -59,7 +59,10 @@ class Level:
         return cls(Character(group, [0] * len(group.generators), 1, QQ.one()), connected)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Level) and (self.connected, self.character) == (other.connected, other.character)
+        return isinstance(other, Level) and (self.connected, self.character) == (
+            other.connected,
+            other.character,
+        )
 
     def __hash__(self) -> int:
         return hash(self.character)
@@ -109,6 +112,9 @@ class Level:
         q = part_at(self.modulus, n)
         return mat.glue(mat.IDENTITY, q, (value, 0, 0, 0), self.modulus // q)[0]
 
+    def _no_determinant(self, d: int) -> str:
+        return f"this operator is not defined: no element of the group has determinant {d} modulo {self.modulus}"
+
     def hecke_obstruction(self, n: int) -> str | None:
         """Return the reason why `T_n` does not exist, or ``None`` if it does."""
         bad = [p for p, _ in prime_powers(self.modulus) if n % p == 0]
@@ -122,7 +128,7 @@ class Level:
                 n //= p
         for d in [n, *(self.away_from(p, p) for p in bad)]:
             if not self.has_determinant(d):
-                return f"this Hecke operator is not defined: no element of the group has determinant {d} modulo {self.modulus}"
+                return self._no_determinant(d)
         return None
 
     def local_operator(self, local: Mat) -> tuple[Mat, int]:
@@ -136,9 +142,7 @@ class Level:
         rest, local = self.modulus // q, self.borel.conjugate(local)
         wanted = self.away_from(n, pow(n, -1, rest))
         if not self.group.determinants[wanted]:
-            raise ValueError(
-                f"this operator is not defined: no element of the group has determinant {wanted} modulo {self.modulus}"
-            )
+            raise ValueError(self._no_determinant(wanted))
         g = self.group.with_determinant(wanted)
         correction = mat.glue(g, q, mat.product(g, mat.adjugate(local)), rest)
         return mat.product(mat.lift_to_sl2z(correction, self.modulus), local), self.character.label(g)

@@ -40,8 +40,9 @@ class SymbolOperators(IsotypicModule):
 
     def star_involution(self) -> Any:
         r"""
-        Return the involution that complex conjugation induces, `P(X, Y)\{a, b\} \mapsto P(-X, Y)\{-a, -b\}` on the classical groups.
+        Return the involution that complex conjugation induces.
 
+        On the classical groups it is `P(X, Y)\{a, b\} \mapsto P(-X, Y)\{-a, -b\}`.
         It exists whenever `-1` is a determinant of the group, of real type or not, and commutes with every `T_n`.
 
         EXAMPLES::
@@ -95,7 +96,9 @@ class SymbolOperators(IsotypicModule):
         engine = self._engine
         primitive, content = read_rational_matrix(alpha, "the matrix alpha")
         whole = double_coset_matrix(engine, engine, double_coset(engine.table, engine.table, primitive))
-        return self._endomorphism(whole * self._scaling(content), f"double coset operator of {[content * x for x in primitive]}")
+        return self._endomorphism(
+            whole * self._scaling(content), f"double coset operator of {[content * x for x in primitive]}"
+        )
 
     def diamond_bracket_operator(self, g: Any) -> Any:
         r"""
@@ -138,7 +141,8 @@ class SymbolOperators(IsotypicModule):
 
         EXAMPLES::
 
-            sage: ArbitraryCongruenceModularSymbols(DirichletGroup(13).0^2, sign=1).cuspidal_subspace().diamond_bracket_matrix(2)
+            sage: M = ArbitraryCongruenceModularSymbols(DirichletGroup(13).0^2, sign=1)
+            sage: M.cuspidal_subspace().diamond_bracket_matrix(2)
             [zeta6]
         """
         return self.diamond_bracket_operator(g).matrix()
@@ -201,12 +205,18 @@ class SymbolOperators(IsotypicModule):
         if not isinstance(other, SymbolOperators) or other is not other._ambient:
             raise TypeError("the codomain must be a level or an ambient space of modular symbols")
         source, target = self._engine, other._engine
-        if (source.weight, source.sign, source.scalars.field) != (target.weight, target.sign, target.scalars.field):
+        if (source.weight, source.sign, source.scalars.field) != (
+            target.weight,
+            target.sign,
+            target.scalars.field,
+        ):
             raise ValueError("the codomain must have the same weight, sign and base field")
         if hasattr(t, "__index__") and (t := integer(t, "t", 1)) > 1:
             m, n = source.level.modulus, target.level.modulus
             if not (source.level.standard and target.level.standard) or max(m, n) % (min(m, n) * t):
-                raise ValueError(f"{t} must divide the ratio of the levels of two classical groups; otherwise give a matrix")
+                raise ValueError(
+                    f"{t} must divide the ratio of the levels of two classical groups; otherwise give a matrix"
+                )
             t, scale = (1, 0, 0, t), t ** (source.weight - 2) if m > n else 1
         else:
             t, scale = mat.IDENTITY if hasattr(t, "__index__") else t, 1

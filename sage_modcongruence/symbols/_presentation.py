@@ -53,12 +53,19 @@ def identify(size: int, relations: Sequence[Images], scalars: Scalars) -> tuple[
     first, units = np.arange(size), np.zeros(size, np.int64)
     for images, factors in relations:
         better = first[images] < first
-        first, units = np.where(better, first[images], first), np.where(better, units[images] + factors, units)
+        first, units = (
+            np.where(better, first[images], first),
+            np.where(better, units[images] + factors, units),
+        )
     alive = first == np.arange(size)
     distinct = scalars.ring.half if scalars.characteristic == 2 else scalars.ring.nunits
     for images, factors in relations:
         alive[first[(units[images] + factors - units) % distinct != 0]] = False
-    return np.where(alive, np.cumsum(alive) - 1, -1)[first], units % scalars.ring.nunits, np.flatnonzero(alive)
+    return (
+        np.where(alive, np.cumsum(alive) - 1, -1)[first],
+        units % scalars.ring.nunits,
+        np.flatnonzero(alive),
+    )
 
 
 class Presentation:
@@ -126,7 +133,9 @@ class Presentation:
             units = np.repeat(labels[vertices] * self.label_unit, len(action)) + self._unit[symbols]
             rows = (np.arange(len(vertices))[:, None] * block + before).ravel()
             values = np.tile(factors, len(vertices)) * (1 - 2 * (units // half % 2))
-            parts.append([x[self._node[symbols] >= 0] for x in (rows, self._node[symbols] * half + units % half, values)])
+            parts.append(
+                [x[self._node[symbols] >= 0] for x in (rows, self._node[symbols] * half + units % half, values)]
+            )
         rows, columns, values = (np.concatenate(column) for column in zip(*parts, strict=True))
         width = (int(self._node.max()) + 1) * half
         return SparseRows.from_terms(rows, columns, values, len(vertices) * block, width), half
@@ -149,7 +158,7 @@ class Presentation:
         other = np.ones(len(values), bool)
         other[pivots] = False
         terms = place[rows], node[classes], units + factor[rows], values
-        solved = ring.from_terms(*(x[other] for x in terms), shape=(relations.nrows, nclasses))
+        solved = ring.from_terms((x[other] for x in terms), (relations.nrows, nclasses))
         tree = Circuit(len(generators) * ring.degree, ring.multiples(solved.take(np.arange(len(pivots)))))
         return tree, solved.take(np.arange(len(pivots), relations.nrows)), generators
 
@@ -164,7 +173,7 @@ class Presentation:
         """Return sums of multiples of Manin symbols as rows over the nodes of the circuit."""
         nodes = self._node[symbols]
         terms = (x[nodes >= 0] for x in (rows, nodes, units + self._unit[symbols], values))
-        return self.scalars.ring.from_terms(*terms, shape=(nrows, self.circuit.nnodes // self.scalars.degree))
+        return self.scalars.ring.from_terms(terms, (nrows, self.circuit.nnodes // self.scalars.degree))
 
     def symbols(self, symbols: Any, units: Any = 0) -> SparseRows:
         """Return Manin symbols, times roots of unity, as rows over the nodes."""

@@ -59,7 +59,8 @@ class PeriodMapping:
 
         EXAMPLES::
 
-            sage: ArbitraryCongruenceModularSymbols(11).cuspidal_subspace().rational_period_mapping().matrix().dimensions()
+            sage: S = ArbitraryCongruenceModularSymbols(11).cuspidal_subspace()
+            sage: S.rational_period_mapping().matrix().dimensions()
             (3, 2)
         """
         return self._values
@@ -79,7 +80,14 @@ class ModularSymbolsSpace(SymbolExpansions):
 
     Element = SymbolsElement
 
-    def __init__(self, engine: Engine, ambient: Any, dimension: int | None, make: Callable[[], Any] | None = None, **options: Any) -> None:
+    def __init__(
+        self,
+        engine: Engine,
+        ambient: Any,
+        dimension: int | None,
+        make: Callable[[], Any] | None = None,
+        **options: Any,
+    ) -> None:
         self._engine = engine
         super().__init__(engine, ambient, dimension, make, **options)
 
@@ -185,7 +193,8 @@ class ModularSymbolsSpace(SymbolExpansions):
 
         EXAMPLES::
 
-            sage: ArbitraryCongruenceModularSymbols(33).cuspidal_subspace().to_sage() == ModularSymbols(33).cuspidal_subspace()
+            sage: S = ArbitraryCongruenceModularSymbols(33).cuspidal_subspace()
+            sage: S.to_sage() == ModularSymbols(33).cuspidal_subspace()
             True
         """
         if not self._engine.any_level.standard:
@@ -211,9 +220,19 @@ class ModularSymbolsSpace(SymbolExpansions):
             return lattice.span(kernel.basis_matrix() * lattice.basis_matrix())
         # The tree writes every Manin symbol integrally in the basis and the few symbols that follow it.
         engine = self._engine
-        extra = engine.circuit.steps.take(np.arange(engine.presentation.ngenerators)) if engine.circuit.denominator > 1 else None
+        extra = (
+            engine.circuit.steps.take(np.arange(engine.presentation.ngenerators))
+            if engine.circuit.denominator > 1
+            else None
+        )
         standard = ZZ ** self.dimension()
-        return standard if extra is None else standard.span([*standard.basis(), *(row for row in engine.coordinates(extra) if row.denominator() > 1)])
+        return (
+            standard
+            if extra is None
+            else standard.span(
+                [*standard.basis(), *(row for row in engine.coordinates(extra) if row.denominator() > 1)]
+            )
+        )
 
     def integral_structure(self) -> Any:
         r"""
@@ -263,7 +282,8 @@ class ModularSymbolsSpace(SymbolExpansions):
         The first curve of conductor 37 has `L(E, 1) = 0`::
 
             sage: M = ArbitraryCongruenceModularSymbols(37)
-            sage: [A.rational_period_mapping()(M.winding_element()).is_zero() for A in M.cuspidal_subspace().decomposition()]
+            sage: D = M.cuspidal_subspace().decomposition()
+            sage: [A.rational_period_mapping()(M.winding_element()).is_zero() for A in D]
             [True, False]
         """
         return PeriodMapping(self, "rational_period_mapping", self.dual_free_module().basis_matrix().transpose())
@@ -323,12 +343,18 @@ class ModularSymbolsSpace(SymbolExpansions):
         def expand(terms: int, field: Any) -> tuple[list[Any], Any]:
             balls = [field(embedding(c) if embedding else c) for c in weights]
             rows = self._eigen_forms(terms)[0].change_ring(field)
-            return rows.linear_combination_of_rows(balls).list(), field(sum(abs(c) * b for c, b in zip(balls, bounds, strict=True)))
+            return rows.linear_combination_of_rows(balls).list(), field(
+                sum(abs(c) * b for c, b in zip(balls, bounds, strict=True))
+            )
 
         x = self._ambient(x)
         whole = self._ambient._sibling(sign=0)
         lift = whole(x.manin_symbol_rep())
-        return integrate(lift if whole is self._ambient else (lift + self.sign() * whole.star_involution()(lift)) / 2, expand, bits)
+        return integrate(
+            lift if whole is self._ambient else (lift + self.sign() * whole.star_involution()(lift)) / 2,
+            expand,
+            bits,
+        )
 
     def _test_boundary_map(self, **options: Any) -> None:
         """Check that the cuspidal subspace is the kernel of the boundary map."""

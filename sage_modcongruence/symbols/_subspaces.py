@@ -36,7 +36,9 @@ class SymbolSubspaces(SymbolOperators):
         """Return a canonical subspace of the ambient space."""
         engine, rational = self._engine, self._scalars.rational
         if name == "cuspidal":
-            make = (lambda: engine.cuspidal) if rational else lambda: self._scalars.matrix(engine.boundary).left_kernel()
+            make = (
+                (lambda: engine.cuspidal) if rational else lambda: self._scalars.matrix(engine.boundary).left_kernel()
+            )
             return self._ambient._subspace(make, home=name)
         if name == "new":
             systems = self._ambient._systems
@@ -52,7 +54,9 @@ class SymbolSubspaces(SymbolOperators):
         if self._scalars.characteristic:
             pieces = [x.free_module() for x in self._pieces(True) if not x.is_submodule(cuspidal)]
             if sum(piece.rank() for piece in pieces) + cuspidal.dimension() > self.dimension():
-                raise ValueError("over this field a cusp form is congruent to an Eisenstein series, so there is no complement")
+                raise ValueError(
+                    "over this field a cusp form is congruent to an Eisenstein series, so there is no complement"
+                )
             return sum(pieces[1:], pieces[0])
         # The eigenvalues of this T_p on Eisenstein series are too large to be those of cusp forms.
         p = next(p for p in self._engine.good_primes() if p ** (self._engine.weight - 1) >= 6)

@@ -142,7 +142,9 @@ def manin_coordinates(engine: Engine, x: Any) -> Any:
         x = x.i, x.entries
     elif isinstance(x, tuple | list) and len(x) == 3:
         x = x[0], tuple(x[1:])
-    elif not (isinstance(x, tuple | list) and len(x) == 2 and not hasattr(x[0], "__len__") and not hasattr(x[1], "__index__")):
+    elif not (
+        isinstance(x, tuple | list) and len(x) == 2 and not hasattr(x[0], "__len__") and not hasattr(x[1], "__index__")
+    ):
         x = 0, tuple(x) if isinstance(x, list) else x
     terms, (coset, label) = _monomials(engine, x[0]), _locate(engine, x[1])
     rows = engine.presentation.symbols([coset * (engine.weight - 1) + i for i in terms], label * engine.label_unit)

@@ -50,7 +50,7 @@ class Systems:
         """Return the systems at the level with a smaller classical part, or ``None`` if the character forbids it."""
         if part not in self._lower:
             engine, level = self.engine, self.level.modulo(part * self.rest)
-            found = level and Systems(Engine(level, engine.weight, engine.sign, engine.scalars.field), part)
+            found = Systems(Engine(level, engine.weight, engine.sign, engine.scalars.field), part) if level else None
             if found and found.rest == self.rest:
                 found._lower = self._lower
             self._lower[part] = found
@@ -120,7 +120,9 @@ class Systems:
                 lower = [systems._cuspidal_problem(proof) for _, systems in self._neighbours()]
                 self._found[key] = decompose_new(self._cuspidal_problem(proof), lower, rank)
             else:
-                problem = Problem(self.engine, self.new_span, True, self.unit, rank, lambda: self.witnesses(proof, True))
+                problem = Problem(
+                    self.engine, self.new_span, True, self.unit, rank, lambda: self.witnesses(proof, True)
+                )
                 self._found[key] = decompose(problem)
         return self._found[key]
 

@@ -36,7 +36,12 @@ def substituted_sums(keys: ndarray, powers: ndarray, matrices: ndarray, degree: 
 
 
 def terms_to_rows(
-    presentation: Presentation, rows: ndarray, powers: ndarray, terms: ndarray, units: ndarray | int, nrows: int
+    presentation: Presentation,
+    rows: ndarray,
+    powers: ndarray,
+    terms: ndarray,
+    units: ndarray | int,
+    nrows: int,
 ) -> SparseRows:
     """Add each term (coset, label, a, b, c, d), on the monomial with the given power of `X`, to its row."""
     block, size, nunits = presentation.block, presentation.table.size, presentation.scalars.ring.nunits

@@ -1,0 +1,43 @@
+# Every target installs what it needs into $(VENV) first.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+BUILD := $(abspath $(VENV))/build
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint docs sweep sweep-tables sweep-sage bench
+
+demo: $(VENV)/.installed
+	$(BIN)/modcongruence decompose 'ns+(97)'
+
+test: $(VENV)/.installed
+	$(BIN)/python -m pytest -n auto
+
+lint: $(VENV)/.linters
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint sage_modcongruence
+	MESONPY_EDITABLE_SKIP=$(BUILD) $(BIN)/lint-imports --no-cache
+	$(BIN)/mypy
+
+docs: $(VENV)/.installed
+	$(BIN)/sphinx-build -W -q docs docs/_build
+
+sweep: sweep-tables sweep-sage
+
+sweep-tables sweep-sage: $(VENV)/.installed
+	$(BIN)/python tests/sweep.py $(@:sweep-%=%)
+
+bench: $(VENV)/.installed
+	$(BIN)/python benchmarks/run.py $(JOBS)
+
+# The install is editable: the kernels are rebuilt on import when their source changes.
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q meson-python Cython ninja
+	$(BIN)/pip install -q --no-build-isolation -Cbuild-dir=$(BUILD) -e '.[dev]'
+	touch $@
+
+$(VENV)/.linters: $(VENV)/.installed
+	$(BIN)/pip install -q --no-build-isolation -Cbuild-dir=$(BUILD) -e '.[dev,lint]'
+	touch $@

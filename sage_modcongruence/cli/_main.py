@@ -1,0 +1,78 @@
+"""The arguments of the ``modcongruence`` command, and how it ends. Nothing here imports Sage."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from typing import Any
+
+from sage_modcongruence import __version__
+from sage_modcongruence._runtime import threads, watching
+
+_PROGRESS_DELAY = 0.3  # seconds
+_GROUP_HELP = (
+    "a modulus and generators, like 16:[[1,3,12,3],[1,1,12,7]], or one of borel(N), gamma1(N), "
+    "principal(N), s(N), s+(N), ns(N), ns+(N) and s4(p); quote it in a shell"
+)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="modcongruence", description="Modular curves and modular symbols for subgroups of GL2(Z/N)."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        added.add_argument("group", metavar="GROUP", help=_GROUP_HELP)
+        added.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
+        added.add_argument("--threads", type=int, metavar="T", help="use T threads (default: every core)")
+        return added
+
+    command("info", "print the level, index, genus and cusps of a group")
+    decompose = command("decompose", "print the simple factors of the Jacobian, with their traces")
+    decompose.add_argument("--primes", type=int, default=5, metavar="K", help="give K traces (default: 5)")
+    hecke = command("hecke", "print the factored characteristic polynomial of T_N on the cusp forms")
+    hecke.add_argument("n", metavar="N", type=int, help="the number of the Hecke operator")
+    hecke.add_argument("--weight", type=int, default=2, metavar="K", help="the weight (default: 2)")
+    hecke.add_argument(
+        "--sign", type=int, metavar="S", help="the sign: 1, -1 or 0 (default: 1 if it exists, otherwise 0)"
+    )
+    hecke.add_argument("--matrix", action="store_true", help="print the matrix too")
+    return parser
+
+
+def _progress_bar(items: Iterable[Any], total: int, description: str) -> Iterable[Any]:
+    from tqdm import tqdm
+
+    return tqdm(items, total=total, desc=description, delay=_PROGRESS_DELAY, leave=False)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return 0 on success, 2 for bad input, 1 for a lack of memory and 130 after Ctrl-C."""
+    options = _parser().parse_args(arguments)
+    try:
+        from ._reports import REPORTS  # after the arguments, so that --help does not wait for Sage
+
+        threads(options.threads)
+        with watching(_progress_bar) if sys.stderr.isatty() else nullcontext():
+            data, text = REPORTS[options.command](options)
+        print(json.dumps(data) if options.json else text, flush=True)
+    except (ValueError, TypeError) as error:
+        print(f"modcongruence: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("modcongruence: error: out of memory", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("modcongruence: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

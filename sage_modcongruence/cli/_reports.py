@@ -1,0 +1,93 @@
+"""What each subcommand computes: data for JSON, and the same as a table."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+from sage_modcongruence._arguments import integer
+from sage_modcongruence.curves._curve import ModularCurve
+from sage_modcongruence.groups._subgroup import GL2Subgroup
+from sage_modcongruence.groups._units import primes_prime_to
+from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
+
+Report = tuple[dict[str, Any], str]
+
+_MAX_PRIMES = 10**4
+
+
+def _columns(rows: Sequence[Sequence[Any]]) -> str:
+    widths = [max(len(str(entry)) for entry in column) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(str(x).rjust(w) for x, w in zip(row, widths, strict=True)) for row in rows)
+
+
+def _fields(data: dict[str, Any]) -> str:
+    width = max(map(len, data))
+    words = {key: ("yes" if value else "no") if isinstance(value, bool) else value for key, value in data.items()}
+    return "\n".join(f"{key.replace('_', ' '):{width}}  {value}" for key, value in words.items())
+
+
+def _basics(group: GL2Subgroup) -> dict[str, Any]:
+    return {"level": int(group.level()), "index": int(group.index()), "genus": int(group.genus())}
+
+
+def info(options: Namespace) -> Report:
+    group = GL2Subgroup(options.group)
+    widths = [int(width) for width in group.cusp_widths()]
+    data = _basics(group) | {
+        "modulus": int(group.modulus()),
+        "cusps": len(widths),
+        "rational_cusps": int(ModularCurve(group).nrational_cusps()),
+        "cusp_widths": widths,
+        "nu2": int(group.nu2()),
+        "nu3": int(group.nu3()),
+        "contains_minus_identity": group.is_even(),
+        "determinant_index": int(group.determinant_index()),
+    }
+    shown = ", ".join(
+        f"{width} ({count} times)" if count > 1 else str(width) for width, count in Counter(widths).items()
+    )
+    return data, _fields(data | {"cusp_widths": shown})
+
+
+def decompose(options: Namespace) -> Report:
+    group = GL2Subgroup(options.group)
+    curve, count = ModularCurve(group), integer(options.primes, "--primes", 0, _MAX_PRIMES)
+    primes = list(islice(primes_prime_to(int(group.level())), count))
+    rows = [[int(x) for x in (A.dimension(), m, *A.traces(primes))] for A, m in curve.jacobian_decomposition()]
+    data = _basics(group) | {
+        "determinant_index": int(group.determinant_index()),
+        "dims": [row[0] for row in rows for _ in range(row[1])],
+        "factors": [
+            {"dimension": d, "multiplicity": m, "traces": dict(zip(map(str, primes), traces, strict=True))}
+            for d, m, *traces in rows
+        ],
+    }
+    lines = [_fields(_basics(group)), ""]
+    if group.determinant_index() > 1:
+        lines.append(f"The curve has {data['determinant_index']} components; this is the Weil restriction to Q.")
+    header = ["dimension", "multiplicity", *(f"tr a_{p}" for p in primes)]
+    return data, "\n".join([*lines, _columns([header, *rows]) if rows else "The Jacobian is zero."])
+
+
+def hecke(options: Namespace) -> Report:
+    group, sign = GL2Subgroup(options.group), options.sign
+    if sign is None:
+        sign = int(bool(group._group.determinants[-1]))
+    space = ArbitraryCongruenceModularSymbols(group, options.weight, sign).cuspidal_subspace()
+    polynomial = space.hecke_polynomial(options.n)
+    factors = polynomial.factor()
+    data = _basics(group) | {"n": options.n, "weight": options.weight, "sign": sign}
+    data |= {"dimension": int(space.dimension()), "trace": -int(polynomial[space.dimension() - 1])}
+    text = _fields(data | {"polynomial": factors})
+    data["factors"] = [{"coefficients": [int(c) for c in f], "multiplicity": int(e)} for f, e in factors]
+    if options.matrix:
+        data["matrix"] = [[str(x) for x in row] for row in space.hecke_matrix(options.n)]
+        text += "\n\n" + _columns(data["matrix"]) if data["matrix"] else ""
+    return data, text
+
+
+REPORTS = {"info": info, "decompose": decompose, "hecke": hecke}

@@ -1,0 +1,43 @@
+"""Saved objects hold defining data, and come back equal."""
+
+import pickle
+
+import pytest
+from sage.all import GF, ArithmeticSubgroup_Permutation, DirichletGroup, dumps, loads
+
+from sage_modcongruence import ArbitraryCongruenceModularSymbols as Symbols
+from sage_modcongruence import GL2Character, GL2Subgroup, ModularCurve
+from sage_modcongruence._saving import FORMAT_VERSION, restore
+
+OBJECTS = {
+    "group": lambda: GL2Subgroup("s4(13)"),
+    "character": lambda: GL2Character(DirichletGroup(13).gen()),
+    "space": lambda: Symbols("ns(7)", 4, -1),
+    "space with character": lambda: Symbols(DirichletGroup(13).gen(), 3),
+    "finite field": lambda: Symbols(DirichletGroup(13, GF(7)).gen(), 2),
+    "permutation": lambda: Symbols(ArithmeticSubgroup_Permutation(S2="(1,2)(3,4)(5,6)", S3="(2,3,5)(4,6,7)"), 4).gen(0),
+    "subspace": lambda: Symbols(33).cuspidal_subspace().new_subspace(),
+    "piece": lambda: Symbols("ns+(17)").decomposition()[-1],
+    "element": lambda: Symbols("gamma1(7)", 3).cuspidal_subspace().random_element(),
+    "operator": lambda: Symbols(37).cuspidal_subspace().T(2),
+    "boundary map": lambda: Symbols("gamma1(5)", 3).boundary_map(),
+    "formal sums": lambda: (
+        Symbols(11).gen(1).manin_symbol_rep(),
+        Symbols(11, 4).gen(1).modular_symbol_rep(),
+    ),
+    "curve": lambda: ModularCurve("ns+(13)"),
+    "decomposition": lambda: ModularCurve(66).jacobian_decomposition(),
+}
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_round_trip(name):
+    value = OBJECTS[name]()
+    assert loads(dumps(value)) == value
+    named = [word for word in pickle.dumps(value, 0).split(b"\n") if b"sage_modcongruence" in word]
+    assert all(word.endswith(b"sage_modcongruence._saving") for word in named)
+
+
+def test_a_newer_format_is_refused():
+    with pytest.raises(ValueError, match="newer"):
+        restore("group", FORMAT_VERSION + 1, (5, ()))
