@@ -19,7 +19,7 @@ from sage.categories.morphism import Morphism
 from sage.categories.number_fields import NumberFields
 from sage.libs.pari import pari
 from sage.matrix.constructor import matrix
-from sage.misc.cachefunc import cached_method
+from sage.matrix.matrix_space import MatrixSpace
 from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
 from sage.misc.latex import latex
 from sage.misc.lazy_import import LazyImport

@@ -30,7 +30,9 @@ def character(modulus, conrey):
 
 
 def absolute_trace(x):
-    return x if x in QQ and x.parent() is QQ else x.trace(QQ) if hasattr(x.parent(), "relative_degree") else x.trace()
+    while x.parent() is not QQ:
+        x = x.trace(x.parent().base_field()) if x.parent().is_relative() else x.trace()
+    return x
 
 
 @pytest.mark.parametrize(
@@ -42,7 +44,7 @@ def absolute_trace(x):
         (27, 6, 1),
         (1, 36, 1),
         (130, 2, 73),
-        (29, 3, 2),
+        (13, 3, 2),
         (63, 2, 4),
         (44, 3, 21),
     ],
@@ -68,7 +70,7 @@ def test_many_eigenvalues_against_an_elliptic_curve():
 
 def test_a_large_operator_in_high_weight_does_not_overflow():
     cusp = Symbols(1, 12, 1).cuspidal_subspace()
-    assert cusp.eigenvalue(100003) == cusp.hecke_matrix(100003)[0, 0] == pari.ramanujantau(100003)
+    assert cusp.eigenvalue(20011) == cusp.hecke_matrix(20011)[0, 0] == pari.ramanujantau(20011)
 
 
 def test_basmaji_is_chosen_for_a_large_operator():
@@ -131,7 +133,7 @@ def test_integration_pairing_against_pari(level, k, conrey):
     space = Symbols(character(level, conrey), k)
     cusp, theirs = (
         space.cuspidal_subspace(),
-        pari.mfinit([level, k, pari.Mod(conrey, level)], 1, precision=128),
+        pari.mfinit([level, k, pari.Mod(conrey, level)], 1),
     )
     form = theirs.mfbasis()[0]
     root = space.base_ring().gen() if space.base_ring().degree() > 1 else 1

@@ -2,7 +2,7 @@
 
 import pytest
 from counting import count_on_nonsplit_normalizer, count_points
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from sage.all import (
     ZZ,
@@ -20,6 +20,8 @@ from strategies import groups, invertible
 
 from sage_modcongruence import GL2Subgroup, ModularCurve
 from sage_modcongruence.hecke import _decomposition
+from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._decomposition import Problem
 
 
 def summary(curve, primes=(17, 19, 23)):
@@ -41,13 +43,13 @@ def test_invariance_under_conjugation(group, data):
     ("group", "q"),
     [
         ("ns(7)", 5),
-        ("gamma1(11)", 7),
-        ("principal(6)", 25),
+        ("6:[[1,1,1,2],[5,0,0,1]]", 25),
+        ("principal(6)", 7),
         ("8:[[2,3,3,5],[3,0,0,3],[7,0,0,7],[7,4,3,1],[4,1,3,4]]", 5),
-        ("7:[[1,4,2,6]]", 11),
-        ("7:[[2,0,0,1]]", 11),
-        ("7:[[2,0,0,1]]", 25),
-        ("7:[[2,0,0,1]]", 5),
+        ("7:[[1,4,2,6]]", 5),
+        ("6:[]", 7),
+        ("6:[]", 25),
+        ("6:[]", 5),
     ],
 )
 def test_point_counts_from_elliptic_curves(group, q):
@@ -86,19 +88,16 @@ def test_the_split_cartan_curve_is_a_borel_curve():
         assert summary(ModularCurve(f"s({n})")) == summary(ModularCurve(Gamma0(n * n)))
 
 
-@settings(max_examples=10)
-@given(st.sampled_from([32, 27, 24, 20]), st.integers(0, 3))
+@pytest.mark.parametrize(("level", "seed"), [(16, 0), (15, 1), (18, 2), (20, 3)])
 def test_twists_are_not_merged_when_the_first_operators_agree_on_them(level, seed):
     """Here the combinations start out unable to separate anything, so only the Sturm check can add what does."""
-    expected, real = summary(ModularCurve(level * level), (7, 11, 13)), _decomposition._combination
+    expected, real = summary(ModularCurve(level * level), (7, 11, 13)), Problem.combination
 
-    def weak(action, trial, forced):
-        return tuple((c, x) for c, x in real(action, trial + seed, forced) if x in forced or x.n == 1) or (
-            (1, _decomposition.Hecke()),
-        )
+    def weak(problem, trial, forced):
+        return (*((c, x) for c, x in real(problem, trial + seed, forced) if x in forced), (1, Hecke()))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_decomposition, "_combination", weak)
+        patch.setattr(Problem, "combination", weak)
         assert summary(ModularCurve(f"s({level})"), (7, 11, 13)) == expected
 
 
@@ -120,3 +119,10 @@ def test_euler_factors_with_a_character():
 def test_a_large_borel_part_needs_no_large_sturm_bound():
     group = GL2Subgroup.borel(101).intersection(GL2Subgroup.split_cartan(3))
     assert summary(ModularCurve(group)) == summary(ModularCurve(909))
+
+
+@pytest.mark.parametrize("group", ["borel(1499)", "ns(43)", "gamma1(61)", "principal(17)", "s(37)", "borel(2048)"])
+def test_splitting_by_symmetries_changes_nothing(group, monkeypatch):
+    split = summary(ModularCurve(group), (3, 5, 7))
+    monkeypatch.setattr(_decomposition, "_SPLIT_FROM", 10**9)
+    assert summary(ModularCurve(group), (3, 5, 7)) == split

@@ -3,7 +3,8 @@
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from sage.all import CC, QQ, ZZ, ArithmeticSubgroup_Permutation, Cusp, PolynomialRing, TestSuite, matrix, prod
+from sage.all import CC, QQ, ZZ, ArithmeticSubgroup_Permutation, Cusp, PolynomialRing, matrix, prod
+from sage.misc import sage_unittest
 from strategies import good_primes, groups, invertible
 
 from sage_modcongruence import ArbitraryCongruenceModularSymbols as Symbols
@@ -198,4 +199,4 @@ def test_homology_has_unimodular_intersection_with_the_cusps(group):
 def test_suite(arguments):
     space = Symbols(*arguments)
     for x in space, space.cuspidal_subspace(), space.boundary_space():
-        TestSuite(x).run(raise_on_failure=True)
+        sage_unittest.TestSuite(x).run(raise_on_failure=True)

@@ -28,7 +28,7 @@ from typing import Any
 
 import numpy as np
 
-from sage_modcongruence._arguments import abbreviate
+from sage_modcongruence._arguments import abbreviate, integer
 from sage_modcongruence._sage import QQ, ZZ, CyclotomicField, DirichletCharacter, SageObject, Sequence, matrix
 from sage_modcongruence._saving import saved
 
@@ -42,6 +42,10 @@ from ._subgroup import GL2Subgroup
 from ._units import residues, unit_generators
 
 MAX_ORDER = 10**4
+
+
+def _checked_order(order: int) -> int:
+    return integer(order, "the order of the character", 1, MAX_ORDER)
 
 
 class Character:
@@ -60,9 +64,7 @@ class Character:
             orders = [int(value.multiplicative_order()) for value in values]
         except (AttributeError, ArithmeticError, NotImplementedError, TypeError, ValueError):
             raise ValueError(f"the values {abbreviate(values)} are not all roots of unity") from None
-        field, order = values.universe().fraction_field(), lcm(*orders)
-        if order > MAX_ORDER:
-            raise ValueError(f"the character has order {order}, which is past the limit of {MAX_ORDER}")
+        field, order = values.universe().fraction_field(), _checked_order(lcm(*orders))
         root = field.zeta(order) if order > 2 else field(3 - 2 * order)
         powers = {root**j: j for j in range(order)}
         return cls(group, [powers[field(value)] for value in values][: len(group.generators)], order, root)
@@ -118,11 +120,12 @@ def nebentypus(group: Group, character: Any) -> Character:
     n = read_modulus(lcm(group.modulus, character.modulus()))
     group, units = group.modulo(n), unit_generators(n)
     larger = Group(n, (*group.generators, *((u, 0, 0, u) for u in units)))
+    characters, order = character.parent(), _checked_order(int(character.order()))
+    root = characters.zeta() ** (characters.zeta_order() // order)
+    exponents = {root**j: j for j in range(order)}
     try:
-        return Character.from_values(larger, [character(1)] * len(group.generators) + [~character(u) for u in units])
-    except ValueError as error:
-        if "homomorphism" not in str(error):
-            raise
+        return Character(larger, [0] * len(group.generators) + [-exponents[character(u)] for u in units], order, root)
+    except ValueError:
         raise ValueError("the Dirichlet character is not trivial on the scalar matrices in the group") from None
 
 

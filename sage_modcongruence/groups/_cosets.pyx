@@ -16,6 +16,7 @@ the g in G for which x is g times the canonical representative.
 The modulus is below 2^31, so a sum of two products of residues fits in 64 bits.
 """
 
+cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
@@ -34,6 +35,7 @@ cdef struct Level:
     int64_t step
 
 
+@cython.final
 cdef class Residues:
     """
     Inverses, discrete logarithms and the projective line modulo N.
@@ -138,6 +140,7 @@ cdef class Residues:
         return Mat(a, (a + n - 1) % n, c, d, 0)
 
 
+@cython.final
 cdef class Stabilizers:
     """
     The orbits of G on the projective line, each with an echelon basis of its stabiliser.
@@ -307,6 +310,7 @@ cdef class Stabilizers:
         return counts
 
 
+@cython.final
 cdef class MatrixCosets:
     """
     The cosets whose determinant is marked in ``allowed``, numbered cusp by cusp along T.

@@ -19,6 +19,7 @@ from sage_modcongruence._sage import sigma
 from sage_modcongruence.linalg._circuit import Circuit, Operator
 from sage_modcongruence.linalg._scalars import Scalars
 from sage_modcongruence.linalg._sparse import SparseRows
+from sage_modcongruence.linalg._symmetry import Symmetry
 
 
 class Hecke(NamedTuple):
@@ -66,6 +67,14 @@ class HeckeAction(ABC):
     def constants(self) -> list[Hecke]:
         """Return generators of the operators of finite order that belong to the Hecke algebra."""
 
+    def central_symmetries(self) -> list[Symmetry]:
+        """Return operators of finite order in the Hecke algebra."""
+        return []
+
+    def involutions(self) -> list[Symmetry]:
+        """Return involutions that commute with each other, with star and with the Hecke operators."""
+        return []
+
     def bound(self, operator: Hecke, cuspidal: bool) -> int:
         """Bound the eigenvalues in every complex embedding; on cusp forms this is Deligne's theorem."""
         n, k = operator.n, self.weight
@@ -86,7 +95,7 @@ class HeckeAction(ABC):
         return rows
 
     def operator(self, combination: Combination) -> Operator:
-        return Operator(self.circuit, SparseRows.combination([(c, self.rows(x)) for c, x in combination]))
+        return Operator.combination(self.circuit, [(c, self.rows(x)) for c, x in combination])
 
     def apply(self, vectors: SparseRows, operators: Sequence[Hecke]) -> SparseRows:
         """Return the images of rows under one operator after another, at a cost that follows their support."""

@@ -12,7 +12,8 @@ ways to know that it does.
    the difference of two eigenvalues is then `\ell` times an algebraic integer, whose conjugates are all too
    small for it to be nonzero. An operator that fails the test joins `t`.
 
-No matrix is formed, and no basis of a piece.
+Diamond operators and involutions first split the row that starts the sequence, which shortens it and leaves smaller
+polynomials to factor. No matrix is formed, and no basis of a piece.
 
 REFERENCES: [Assaf]_, Section 6.2.
 """
@@ -21,18 +22,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count, islice
 from math import prod
 from random import Random
 
 from sage_modcongruence._runtime import progress
 from sage_modcongruence.linalg import _modular as modular
-from sage_modcongruence.linalg._krylov import MinimalPolynomial, annihilates, quotient
+from sage_modcongruence.linalg._krylov import MinimalPolynomial, Quotient, annihilates
 from sage_modcongruence.linalg._multimodular import primes
-from sage_modcongruence.linalg._polynomials import Polynomial, factor
+from sage_modcongruence.linalg._polynomials import Polynomial
 from sage_modcongruence.linalg._primary import Window, find_generators, mixtures
 from sage_modcongruence.linalg._span import Span
 from sage_modcongruence.linalg._sparse import SparseRows
+from sage_modcongruence.linalg._symmetry import Symmetry, components
 
 from ._action import Combination, Hecke, HeckeAction
 from ._eigensystem import EigenSystem, sort_systems
@@ -40,6 +43,8 @@ from ._spectrum import Spectrum
 
 _OPERATORS_AT_ONCE = 64
 _MAX_TRIALS = 60
+_SPLIT_FROM = 60
+_FEW_REPEATS = 30
 
 
 @dataclass(frozen=True)
@@ -59,27 +64,41 @@ class Problem:
     rank: int
     witnesses: Callable[[], list[Hecke]] | None
 
+    @cached_property
+    def _symmetries(self) -> list[Symmetry]:
+        if self.rank < _SPLIT_FROM:
+            return []
+        return [*self.action.central_symmetries(), *(self.action.involutions() if self.cuspidal else ())]
+
     def spectrum(self, combination: Combination, seed: int) -> Spectrum:
-        action, vector = self.action, mixtures(self.span, 1, self.span.dimension, seed)
+        action, total = self.action, self.span.dimension // self.unit
+        vectors = components(mixtures(self.span, 1, self.span.dimension, seed), action.circuit, self._symmetries)
+        # The eigenspaces have polynomials of proven degrees only if no system can lie in two of them.
+        separate = self.rank == total or all(symmetry.central for symmetry in self._symmetries)
         radius = action.radius(combination, self.cuspidal)
-        minimal = MinimalPolynomial(action.operator(combination), vector, self.rank, radius, action.real)
+        minimal = MinimalPolynomial(
+            action.operator(combination), vectors, self.rank, total, separate, radius, action.real
+        )
         return Spectrum(action, self.span, self.cuspidal, combination, minimal)
 
+    def combination(self, trial: int, forced: Sequence[Hecke]) -> Combination:
+        """
+        Return more operators with larger coefficients at each trial, the same ones on every run.
 
-def _combination(action: HeckeAction, trial: int, forced: Sequence[Hecke]) -> Combination:
-    """Return more operators with larger coefficients at each trial, the same ones on every run."""
-    if trial >= _MAX_TRIALS:
-        raise ArithmeticError("no combination of Hecke operators separates the systems of eigenvalues")
-    rng = Random(trial)
-    operators = [Hecke(p) for p in islice(action.good_primes(), 2 + trial + trial * trial // 4)]
-    operators = list(dict.fromkeys([*operators, *action.constants(), *forced]))
-    return tuple((rng.randint(1, 3 * 4**trial), operator) for operator in operators)
-
-
-def _first_trial(problem: Problem) -> int:
-    """Skip trials that are likely to fail: small spaces are cheap, and old forms bring many small factors."""
-    old = problem.rank * problem.unit < problem.span.dimension
-    return min(4, problem.rank.bit_length() // 2) if old else int(problem.rank < 1000)
+        Small coefficients need few primes, which matters in a large space. Old forms bring many small factors,
+        whose eigenvalues only large coefficients keep apart.
+        """
+        if trial >= _MAX_TRIALS:
+            raise ArithmeticError("no combination of Hecke operators separates the systems of eigenvalues")
+        if (self.span.dimension // self.unit - self.rank) * _FEW_REPEATS > self.rank:
+            step = trial + min(4, self.rank.bit_length() // 2)
+            largest = (self.rank**2 + 12) * 2**trial
+        else:
+            step = trial + (self.rank < 1000 and self.action.weight == 2)
+            largest = 3 * 4**step
+        operators = [Hecke(p) for p in islice(self.action.good_primes(), 2 + step + step * step // 4)]
+        operators, rng = list(dict.fromkeys([*operators, *self.action.constants(), *forced])), Random(step)
+        return tuple((rng.randint(1, largest), operator) for operator in operators)
 
 
 def _windows(spectrum: Spectrum, first: Window, vectors: SparseRows, sizes: dict[Polynomial, int]) -> Iterator[Window]:
@@ -87,7 +106,7 @@ def _windows(spectrum: Spectrum, first: Window, vectors: SparseRows, sizes: dict
     yield first
     dimension = sum(m * (len(f) - 1) for f, m in sizes.items())
     for p in primes(spectrum.operator.circuit.denominator * first.p):
-        window = Window(spectrum.operator, spectrum.modulo(p), p, first.width)
+        window = Window(spectrum.operator, spectrum.minimal.modulo(p), p, first.width)
         if modular.is_squarefree(window.minimal) and window.generators(vectors, dimension, dict.fromkeys(sizes, 0)):
             yield window
 
@@ -122,10 +141,9 @@ def _certify(problem: Problem, spectrum: Spectrum, forced: list[Hecke]) -> list[
     """Return the systems if the combination can be proven to separate them; add to ``forced`` if it does not."""
     minimal, unit = spectrum.minimal, problem.unit
     proven = minimal.degree == problem.rank
-    factors = factor(minimal.coefficients)
-    if any(exponent > 1 for _, exponent in factors):
+    if (factors := minimal.factors()) is None:
         return None
-    multiplicities = {f: unit for f, _ in factors}
+    multiplicities = dict.fromkeys(factors, unit)
     if minimal.degree * unit < problem.span.dimension:
         # Until the polynomial is proven, only the one row that it came from is known to see each factor.
         known = dict.fromkeys(multiplicities, unit if proven else 1)
@@ -134,7 +152,7 @@ def _certify(problem: Problem, spectrum: Spectrum, forced: list[Hecke]) -> list[
             return None
         multiplicities = known | {f: len(rows) for f, rows in found[2].items()}
         if not proven:
-            if not annihilates(spectrum.operator, minimal.coefficients, SparseRows.stack([minimal.vector, found[1]])):
+            if not annihilates(spectrum.operator, minimal.coefficients, SparseRows.stack([minimal.vectors, found[1]])):
                 return None
             if (witness := _separating_operator(problem, spectrum, found)) is not None:
                 forced.append(witness)
@@ -148,8 +166,8 @@ def decompose(problem: Problem) -> list[EigenSystem]:
         return []
     forced: list[Hecke] = []
     best: Spectrum | None = None
-    for trial in count(_first_trial(problem)):
-        spectrum = problem.spectrum(_combination(problem.action, trial, forced), trial)
+    for trial in count():
+        spectrum = problem.spectrum(problem.combination(trial, forced), trial)
         degree = spectrum.minimal.degree
         if best is None or degree > best.minimal.degree:
             best = spectrum
@@ -168,16 +186,16 @@ def decompose_new(problem: Problem, lower: Sequence[Problem], rank: int) -> list
 
     All ranks must be exact, and ``rank`` is that of the new part.
     """
-    for trial in count(_first_trial(problem)) if rank else ():
-        combination = _combination(problem.action, trial, ())
+    for trial in count() if rank else ():
+        combination = problem.combination(trial, ())
         spectrum = problem.spectrum(combination, trial)
         if spectrum.minimal.degree < problem.rank:
             continue
         old = [other.spectrum(combination, trial).minimal for other in lower]
-        if all(f.degree == other.rank for f, other in zip(old, lower, strict=True)) and (
-            new := quotient(spectrum.minimal, list(old), rank)
-        ):
-            return sort_systems([EigenSystem(spectrum, f, problem.unit) for f, _ in factor(new.coefficients)])
+        if all(f.degree == other.rank for f, other in zip(old, lower, strict=True)):
+            new = Quotient(spectrum.minimal, old, rank)
+            if new.first and (factors := new.factors()):
+                return sort_systems([EigenSystem(spectrum, f, problem.unit) for f in factors])
     return []
 
 

@@ -19,7 +19,7 @@ REFERENCES: this is a multimodular form of Algorithm 2.18 in [SteinSha]_.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import count, islice
 from math import prod
 from typing import Any
 
@@ -33,12 +33,11 @@ from sage_modcongruence.linalg._lanes import WIDTH
 from sage_modcongruence.linalg._multimodular import (
     HEAVY,
     Residues,
-    batches,
     chinese_remainder,
     lanes_for,
-    random_columns,
 )
 from sage_modcongruence.linalg._polynomials import Polynomial
+from sage_modcongruence.linalg._powers import Powers
 from sage_modcongruence.linalg._primary import mixtures
 from sage_modcongruence.linalg._span import Span
 
@@ -46,26 +45,28 @@ from ._action import Combination, Hecke, HeckeAction
 
 ONE: Combination = ((1, Hecke()),)
 
+_ROWS_PER_COLUMN = 8
+
 
 class Probe:
-    """A row `x` and a column `u`, which get denser with the ``attempt``."""
+    """A row `x`, which gets denser with the ``attempt``, and the powers of the operator on a column `u`."""
 
-    def __init__(self, spectrum: Spectrum, attempt: int) -> None:
-        self.spectrum = spectrum
+    def __init__(self, spectrum: Spectrum, attempt: int, powers: Powers) -> None:
+        self.spectrum, self.powers = spectrum, powers
         self.row = mixtures(spectrum.span, 1, 1 << max(0, attempt - 2), attempt)
-        self.column = np.repeat(random_columns(spectrum.operator.size, attempt)[:, :1], WIDTH, axis=1)
-        self._iteration = spectrum.operator.observing(spectrum.action.apply(self.row, [Hecke()]))
-        self._sequences: dict[int, ndarray] = {}
+        self._observer = spectrum.action.apply(self.row, [Hecke()])
+        self._sequences: list[tuple[int, ndarray]] = []
 
     def _numerators(self) -> Iterator[tuple[int, Any, Any]]:
-        for lanes in batches(self.spectrum.operator.circuit.denominator):
-            primes = lanes.primes.tolist()
-            if primes[0] not in self._sequences:
-                found = self._iteration.sequences(lanes, self.column, self.spectrum.minimal.degree)
-                self._sequences.update(zip(primes, found[:, 0].T, strict=True))
-            for p in primes:
-                whole = self.spectrum.modulo(p)
-                yield p, whole, modular.numerator(self._sequences[p], whole)
+        known = list(self._sequences)
+        further = self.powers.sequences(self._observer, len(known) // WIDTH)
+        for number in count():
+            if number == len(known):
+                known += islice(further, WIDTH)
+                self._sequences = list(known)
+            p, sequence = known[number]
+            whole = self.spectrum.minimal.modulo(p)
+            yield p, whole, modular.numerator(sequence, whole)
 
     def trace_polynomials(self, f: Polynomial, bound: int) -> Residues | None:
         """Return `h` with `\\tau = h(t) u` modulo enough primes, or ``None`` if this probe does not see ``f``."""
@@ -96,17 +97,18 @@ class Spectrum:
         self.combination, self.minimal, self.operator = combination, minimal, minimal.operator
         self._probes: dict[int, Probe] = {}
 
-    def modulo(self, p: int) -> Any:
-        return modular.polynomial(self.minimal.modulo(p), p)
-
     def squarefree_reduction(self) -> Any:
         """Return the minimal polynomial modulo a prime at which it was computed and stays squarefree."""
-        return next(filter(modular.is_squarefree, map(self.modulo, self.minimal.first)))
+        return next(filter(modular.is_squarefree, map(self.minimal.modulo, self.minimal.first)))
 
     def _probe(self, factors: Sequence[Polynomial], bound: int) -> tuple[Probe, list[Residues]]:
         for attempt in count():
             if attempt not in self._probes:
-                self._probes[attempt] = Probe(self, attempt)
+                fresh = attempt % _ROWS_PER_COLUMN == 0
+                powers = (
+                    Powers(self.operator, self.minimal.degree, attempt) if fresh else self._probes[attempt - 1].powers
+                )
+                self._probes[attempt] = Probe(self, attempt, powers)
             found = []
             for f in factors:
                 if (polynomials := self._probes[attempt].trace_polynomials(f, bound * (len(f) - 1))) is None:
@@ -129,14 +131,10 @@ class Spectrum:
         probe, polynomials = self._probe(factors, largest * action.radius(base, self.cuspidal) ** (length - 1))
         watched = action.operator(base).observing(action.apply(probe.row, operators))
         tasks = [(i, p, h) for i, residues in enumerate(polynomials) for p, h in residues.items()]
-        iteration = self.operator.iteration
 
         def job(start: int) -> ndarray:
             batch = tasks[start : start + WIDTH]
-            lanes = lanes_for([p for _, p, _ in batch])
-            coefficients = np.zeros((self.minimal.degree, WIDTH), np.int64)
-            coefficients[:, : len(batch)] = np.array([h for _, _, h in batch]).T
-            trace = iteration.evaluate(lanes, coefficients, probe.column)
+            lanes, trace = lanes_for([p for _, p, _ in batch]), probe.powers.evaluate([(p, h) for _, p, h in batch])
             return watched.sequences(lanes, trace, length)[:, :, : len(batch)].T
 
         heavy = self.minimal.cost + length * watched.cost > HEAVY

@@ -6,8 +6,9 @@ is the root of unity that the labels count. Terms come back as rows (symbol, cos
 Determinants are below 2^31, and they bound the entries of every matrix here.
 """
 
+cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 import numpy as np
 
@@ -28,6 +29,7 @@ cdef inline int64_t nearest(int64_t x, int64_t y) noexcept:
     return size if (x < 0) == (y < 0) else -size
 
 
+@cython.final
 cdef class Terms:
     """A growing list of terms."""
 
@@ -49,6 +51,7 @@ cdef class Terms:
         return np.asarray(self.rows)[:self.count]
 
 
+@cython.final
 cdef class Walker:
     """A coset table laid out for walking."""
 
@@ -66,7 +69,8 @@ cdef class Walker:
     cdef inline Place translate(self, Place x, int64_t amount) noexcept:
         cdef const Coset *here = self.cosets + x.coset
         cdef int64_t offset = x.coset - here.start + amount, turns
-        offset += here.width if offset < 0 and not here.twist else 0
+        cdef int64_t turn = 0 if here.twist else here.width
+        offset += (turn & -(offset < 0)) - (turn & -(offset >= turn))
         if <size_t>offset >= <size_t>here.width:
             turns = offset // here.width - (offset % here.width < 0)
             offset -= turns * here.width
@@ -117,15 +121,23 @@ cdef class Walker:
 
     def count_heilbronn(self, int64_t[::1] counts, int64_t a, int64_t coset, int64_t label, int64_t shift):
         """Like :meth:`heilbronn` for one symbol and -a/2 < b <= a/2, but only count cosets and labels."""
-        cdef int64_t b, u, v, q, low = -((a - 1) // 2)
-        cdef Place x
-        for b in range(low, low + a):
-            x, u, v = self.translate(Place(coset, label), b * shift), a, b
-            counts[x.coset * self.order + x.label] += 1
-            while v:
+        cdef int64_t b, u, v, q, order = self.order
+        cdef int64_t *count = &counts[0]
+        cdef Place first = Place(coset, label), up = first, down = first, x, y
+        if not self.cosets[coset].twist:
+            shift %= self.cosets[coset].width
+        count[coset * order + label] += 1
+        # The runs of b and -b have opposite quotients, and walking them together hides the latency of each.
+        for b in range(1, a // 2 + 1):
+            up, down = self.translate(up, shift), self.translate(down, -shift)
+            x, y, u, v = up, down, a, b
+            while True:
+                count[x.coset * order + x.label] += 1
+                count[y.coset * order + y.label] += 2 * b < a
+                if v == 0:
+                    break
                 q = nearest(u, v)
-                x, u, v = self.translate(self.rotate(x), q), v, q * v - u
-                counts[x.coset * self.order + x.label] += 1
+                x, y, u, v = self.translate(self.rotate(x), q), self.translate(self.rotate(y), -q), v, q * v - u
             if b & 0xFFFFF == 0:
                 PyErr_CheckSignals()
 
@@ -146,6 +158,20 @@ cdef class Walker:
         return terms.array()
 
 
+cdef inline int64_t *slot_of(Terms found, int64_t[::1] slots, int64_t x, int64_t y, int64_t a, int64_t b) noexcept:
+    """Return the slot of a hash table that holds the number of this row of the orbit, or the free one that should."""
+    cdef uint64_t mix = 0x9E3779B97F4A7C15ULL
+    cdef uint64_t place = ((<uint64_t>x << 32 | <uint64_t>y) * mix ^ (<uint64_t>a << 32 | <uint64_t>b)) * mix >> 32
+    cdef int64_t *row
+    while True:
+        place = (place + 1) & (slots.shape[0] - 1)
+        if slots[place] < 0:
+            return &slots[place]
+        row = &found.rows[slots[place], 0]
+        if row[0] == x and row[2] == y and row[4] == a and row[5] == b:
+            return &slots[place]
+
+
 def orbit(Walker source, Walker target, coset, label, form, Py_ssize_t limit):
     """
     Follow the pair (coset 0 of the source, ``coset`` of the target times ``form``) through SL2(Z).
@@ -155,21 +181,27 @@ def orbit(Walker source, Walker target, coset, label, form, Py_ssize_t limit):
     that the stabiliser of a row picks up; they generate all such pairs.
     """
     cdef Terms found = Terms()
-    cdef dict seen = {}
+    cdef int64_t[::1] slots = np.full(1024, -1, np.int64)
+    cdef int64_t *slot
     cdef set loops = {(source.minus_label, target.minus_label)}
-    cdef Py_ssize_t done = 0, turn
+    cdef Py_ssize_t done = 0, turn, number
     cdef Place x = Place(0, 0), y = Place(coset, label)
     cdef Mat m = Mat(form[0], form[1], 0, form[3])
     cdef int64_t *row
     while True:
-        key = (x.coset * target.size + y.coset, m.a << 32 | m.b)
-        number = seen.setdefault(key, found.count)
-        if number == found.count:
+        if 2 * found.count >= slots.shape[0]:
+            slots = np.full(4 * slots.shape[0], -1, np.int64)
+            for number in range(found.count):
+                row = &found.rows[number, 0]
+                slot_of(found, slots, row[0], row[2], row[4], row[5])[0] = number
+        slot = slot_of(found, slots, x.coset, y.coset, m.a, m.b)
+        if slot[0] < 0:
+            slot[0] = found.count
             if found.count == limit:
                 return None
             found.add(x.coset, Place(x.label, y.coset), Mat(y.label, m.a, m.b, m.d))
         else:
-            row = &found.rows[<Py_ssize_t>number, 0]
+            row = &found.rows[slot[0], 0]
             if x.label != row[1] or y.label != row[3]:
                 loops.add((x.label - row[1], y.label - row[3]))
         if done == 2 * found.count:

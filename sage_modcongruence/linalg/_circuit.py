@@ -19,6 +19,7 @@ The map `(x, y) \mapsto (y, x + y)` through the node `z = x + y`::
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +27,9 @@ from numpy import ndarray
 
 from ._expand import substitute
 from ._lanes import WIDTH, Lanes
-from ._sparse import SparseRows
+from ._sparse import SparseRows, exact_array
+
+_TINY = 8
 
 
 class Circuit:
@@ -59,6 +62,14 @@ class Operator:
         self.rows = rows
         self.size = circuit.ninputs
         self.cost = len(circuit.steps.values) + len(rows.values) + self.size
+
+    @classmethod
+    def combination(cls, circuit: Circuit, terms: Sequence[tuple[int, SparseRows]]) -> Operator:
+        """Return a sum of multiples of operators. Each gets its own nodes, so that the constants stay few."""
+        size, factors = circuit.ninputs, exact_array([factor for factor, _ in terms])
+        larger = Circuit(size, SparseRows.stack([circuit.steps, *(rows for _, rows in terms)]), circuit.denominator)
+        columns = (circuit.nnodes + np.arange(size)[:, None] + size * np.arange(len(terms))).ravel()
+        return cls(larger, SparseRows(np.arange(size + 1) * len(terms), columns, np.tile(factors, size), larger.nnodes))
 
     @cached_property
     def numerator(self) -> SparseRows:
@@ -100,7 +111,12 @@ class Iteration:
 
     def __init__(self, operator: Operator, observers: SparseRows) -> None:
         whole = SparseRows.stack([operator.circuit.steps, operator.rows, observers])
-        self._constants, which = np.unique(whole.values, return_inverse=True)
+        # Nearly all constants are tiny, and those are their own places in the table.
+        large = abs(whole.values) > _TINY
+        others, places = np.unique(whole.values[large], return_inverse=True)
+        self._constants = np.concatenate((np.arange(-_TINY, _TINY + 1), others))
+        which = np.where(large, 0, whole.values).astype(np.int64) + _TINY
+        which[large] = 2 * _TINY + 1 + places
         self._layout = whole.indptr, whole.columns.astype(np.int32), which.astype(np.int32)
         self._denominator = operator.circuit.denominator
         self._nobserved = observers.nrows

@@ -6,6 +6,9 @@ minimal polynomial of `A` on any invariant subspace that contains `v`. Berlekamp
 prime. If its degree is as large as that of the minimal polynomial can be, it is the minimal polynomial
 modulo that prime, and a bound on the eigenvalues makes the Chinese remainder a proof.
 
+Rows in independent invariant subspaces share one iteration. Their polynomials are shorter, have smaller coefficients,
+and are factored separately.
+
 The operator must preserve a lattice, so that its eigenvalues are algebraic integers.
 
 EXAMPLES::
@@ -14,16 +17,17 @@ EXAMPLES::
     sage: from sage_modcongruence.linalg._krylov import MinimalPolynomial
     sage: from sage_modcongruence.linalg._sparse import SparseRows
     sage: A = Operator(Circuit(2, SparseRows.selection([], 2)), SparseRows.from_dense([[0, 1], [1, 1]], 2))
-    sage: MinimalPolynomial(A, SparseRows.selection([0], 2), 2, radius=2, real=True).coefficients
+    sage: MinimalPolynomial(A, SparseRows.selection([0], 2), 2, 2, True, radius=2, real=True).coefficients
     (-1, -1, 1)
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import accumulate, islice
 from math import isqrt, prod
+from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -34,93 +38,146 @@ from . import _modular as modular
 from ._circuit import Operator
 from ._lanes import WIDTH, Lanes
 from ._multimodular import HEAVY, Residues, batches, chinese_remainder, gather, random_columns
-from ._polynomials import Polynomial
+from ._polynomials import Polynomial, factor, product
 from ._sparse import SparseRows
+
+
+def _split(coefficients: ndarray, degrees: list[int]) -> list[ndarray]:
+    ends = accumulate(degree + 1 for degree in degrees)
+    return [coefficients[end - degree - 1 : end] for end, degree in zip(ends, degrees, strict=True)]
+
+
+def _modular_parts(coefficients: ndarray, degrees: list[int], p: int) -> list[Any]:
+    return [modular.polynomial(part, p) for part in _split(coefficients, degrees)]
 
 
 class MultimodularPolynomial:
     """
-    A monic integer polynomial with roots of size at most ``radius``, known modulo the primes of a job.
+    A product of monic integer polynomials of the given ``degrees``, whose roots have size at most ``radius``.
 
-    ``first`` is the result of the job on the first batch of primes. The job takes ``cost`` terms.
+    A job takes about ``cost`` terms of a circuit to list their coefficients, one polynomial after another, modulo a
+    batch of primes. ``first`` is its result on the first batch.
     """
 
-    def __init__(
-        self,
-        job: Callable[[Lanes], Residues],
-        first: Residues,
-        denominator: int,
-        radius: int,
-        real: bool,
-        cost: int,
-    ) -> None:
-        self.job, self.first, self.denominator = job, first, denominator
-        self.radius, self.real, self.cost = radius, real, cost
-        self.degree = len(next(iter(first.values()))) - 1
+    job: Callable[[Lanes], Residues]
+    first: Residues
+    degrees: list[int]
+    cost: int
 
-    def _bits(self) -> int:
+    def __init__(self, denominator: int, radius: int, real: bool) -> None:
+        self.denominator, self.radius, self.real = denominator, radius, real
+
+    @property
+    def degree(self) -> int:
+        return sum(self.degrees)
+
+    def _bits(self, part: int) -> int:
         """Bound the sum of the sizes of the coefficients, which is at most the product of all 1 + |root|."""
-        n, sixteenths = self.degree, 16 * self.radius
+        n, sixteenths = self.degrees[part], 16 * self.radius
         if self.real and n >= 2 and prod(self.first) > 2 * (n * self.radius) ** 2:
             # By the inequality of the means, the root mean square can stand in for every root.
-            second, first = chinese_remainder({p: f[-3:-1] for p, f in self.first.items()})
+            second, first = chinese_remainder({p: _split(f, self.degrees)[part][-3:-1] for p, f in self.first.items()})
             sixteenths = min(sixteenths, isqrt(256 * abs(first * first - 2 * second) // n) + 1)
         return ((16 + sixteenths) ** n).bit_length() - 4 * n
 
     @cached_property
-    def coefficients(self) -> Polynomial:
-        supply = islice(batches(self.denominator), 1, None)
-        residues = gather(self.job, supply, self.first, self._bits(), self.cost, "characteristic polynomial")
-        return tuple(chinese_remainder(residues).tolist())
+    def parts(self) -> list[Polynomial]:
+        supply, bits = islice(batches(self.denominator), 1, None), max(map(self._bits, range(len(self.degrees))))
+        residues = gather(self.job, supply, self.first, bits, self.cost, "characteristic polynomial")
+        return [tuple(part.tolist()) for part in _split(chinese_remainder(residues), self.degrees)]
 
-    def modulo(self, p: int) -> ndarray:
-        return self.first[p] if p in self.first else modular.reduce(self.coefficients, p)
+    @cached_property
+    def coefficients(self) -> Polynomial:
+        return product(self.parts)
+
+    def factors(self) -> list[Polynomial] | None:
+        """Return the irreducible factors by increasing degree, or ``None`` if one is repeated."""
+        found = [f for part in self.parts for f, exponent in factor(part) for _ in range(exponent)]
+        return sorted(found, key=lambda f: (len(f), f)) if len(set(found)) == len(found) else None
+
+    def multiplied(self, residues: Residues) -> dict[int, Any]:
+        """Return the whole polynomial modulo each prime of a result of the job."""
+        return {p: prod(_modular_parts(f, self.degrees, p)) for p, f in residues.items()}
+
+    def modulo(self, p: int) -> Any:
+        if p in self.first:
+            return self.multiplied({p: self.first[p]})[p]
+        return modular.polynomial(modular.reduce(self.coefficients, p), p)
 
 
 class MinimalPolynomial(MultimodularPolynomial):
-    """The polynomial of the Krylov sequence of a row, whose degree is known to be at most ``limit``."""
+    """
+    The least common multiple of the polynomials of the Krylov sequences of rows in independent invariant subspaces.
 
-    def __init__(self, operator: Operator, vector: SparseRows, limit: int, radius: int, real: bool) -> None:
-        self.operator, self.vector = operator, vector
-        self._iteration = operator.observing(vector)
-        denominator = operator.circuit.denominator
-        first = self._recurrence(next(batches(denominator)), limit)
-        degree = len(next(iter(first.values()))) - 1
-        cost = 2 * degree * (self._iteration.cost + degree)
-        super().__init__(self._same_degree, first, denominator, radius, real, cost)
+    Its degree is at most ``limit``, and the degrees for the rows add up to at most ``total``. With ``separate``
+    the polynomials of the rows are kept apart if they are coprime.
+    """
 
-    def _recurrence(self, lanes: Lanes, limit: int) -> Residues:
-        sequence = self._iteration.sequences(lanes, random_columns(self.operator.size, 0), 2 * limit)
-        coefficients, alive = lanes.minimal_polynomial(sequence[:, 0])
-        return {p: coefficients[:, lane] for lane, p in enumerate(lanes.primes.tolist()) if alive[lane]}
+    def __init__(
+        self, operator: Operator, vectors: SparseRows, limit: int, total: int, separate: bool, radius: int, real: bool
+    ) -> None:
+        super().__init__(operator.circuit.denominator, radius, real)
+        self.operator, self.vectors, self._limit, self._total = operator, vectors, limit, total
+        self._iteration = operator.observing(vectors)
+        self._length = min(limit, 3 * total // (2 * vectors.nrows) + 4)
+        self.degrees, self.first = self._recurrences(next(batches(self.denominator)))
+        self._merge = vectors.nrows > 1 and not (separate and modular.is_squarefree(self.modulo(min(self.first))))
+        self._length = min(self._length, max(self.degrees) + (total - self.degree + 1) // 2)
+        if self._merge:
+            self.degrees, self.first = self._merged(self.degrees, self.first)
+        if len(self.degrees) == 1:
+            self._length, self._limit = min(self._length, self.degree), self.degree
+        self.cost = 2 * self._length * (self._iteration.cost + self.degree)
+        self.job = self._same_degrees
 
-    def _same_degree(self, lanes: Lanes) -> Residues:
-        return {p: f for p, f in self._recurrence(lanes, self.degree).items() if len(f) == self.degree + 1}
+    def _recurrences(self, lanes: Lanes) -> tuple[list[int], Residues]:
+        length = self._length
+        while True:
+            sequences = self._iteration.sequences(lanes, random_columns(self.operator.size, 0), 2 * length)
+            parts, alive = zip(*map(lanes.minimal_polynomial, sequences.swapaxes(0, 1)), strict=True)
+            degrees = [len(part) - 1 for part in parts]
+            # Massey: if a recurrence of order d holds for m terms and then fails, the true order exceeds m - d.
+            enough = max(degrees) + (self._total - sum(degrees) + 1) // 2
+            if length >= min(enough, self._limit):
+                break
+            self._length = length = min(self._limit, max(enough, length + 1), 2 * length)
+        coefficients, usable = np.concatenate(parts), np.flatnonzero(np.all(alive, axis=0))
+        return degrees, {int(lanes.primes[lane]): coefficients[:, lane] for lane in usable}
+
+    @staticmethod
+    def _merged(degrees: list[int], residues: Residues) -> tuple[list[int], Residues]:
+        multiples = {p: modular.lcm(_modular_parts(f, degrees, p)) for p, f in residues.items()}
+        degree = max(f.degree() for f in multiples.values())
+        return [degree], {p: modular.coefficients(f, degree + 1) for p, f in multiples.items() if f.degree() == degree}
+
+    def _same_degrees(self, lanes: Lanes) -> Residues:
+        found = self._recurrences(lanes)
+        degrees, residues = self._merged(*found) if self._merge else found
+        return residues if degrees == self.degrees else {}
 
 
-def quotient(
-    whole: MultimodularPolynomial, parts: list[MultimodularPolynomial], degree: int
-) -> MultimodularPolynomial | None:
-    """Divide by the least common multiple of some divisors, prime by prime, given the degree of the result."""
+class Quotient(MultimodularPolynomial):
+    """
+    A polynomial divided by the least common multiple of some of its divisors, prime by prime.
 
-    def divide(dividends: Residues, divisors: list[Residues]) -> Residues:
-        result = {}
-        for p in set(dividends).intersection(*divisors):
-            multiple = modular.polynomial([1], p)
-            for divisor in divisors:
-                f = modular.polynomial(divisor[p], p)
-                multiple *= f // f.gcd(multiple)
-            if whole.degree - multiple.degree() == degree:
-                result[p] = modular.coefficients(modular.polynomial(dividends[p], p) // multiple, degree + 1)
-        return result
+    The degree of the result must be known. ``first`` is empty if no prime of the first batch shows it.
+    """
 
-    denominator = whole.denominator * prod(part.denominator for part in parts)
-    first = divide(whole.first, [part.first for part in parts])
+    def __init__(self, whole: MultimodularPolynomial, divisors: Sequence[MultimodularPolynomial], degree: int) -> None:
+        self._polynomials = [whole, *divisors]
+        super().__init__(prod(f.denominator for f in self._polynomials), whole.radius, whole.real)
+        self.degrees, self.cost = [degree], whole.cost
+        self.first = self._divide([f.first for f in self._polynomials])
+        self.job = lambda lanes: self._divide([f.job(lanes) for f in self._polynomials])
 
-    def job(lanes: Lanes) -> Residues:
-        return divide(whole.job(lanes), [part.job(lanes) for part in parts])
-
-    return MultimodularPolynomial(job, first, denominator, whole.radius, whole.real, whole.cost) if first else None
+    def _divide(self, results: list[Residues]) -> Residues:
+        whole, *divisors = (f.multiplied(x) for f, x in zip(self._polynomials, results, strict=True))
+        found = {}
+        for p in set(whole).intersection(*divisors):
+            multiple = modular.lcm([divisor[p] for divisor in divisors])
+            if whole[p].degree() - multiple.degree() == self.degree:
+                found[p] = modular.coefficients(whole[p] // multiple, self.degree + 1)
+        return found
 
 
 def in_lanes(values: Iterable[int] | ndarray, lanes: Lanes) -> ndarray:

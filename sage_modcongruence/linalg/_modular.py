@@ -52,6 +52,13 @@ def is_squarefree(f: nmod_poly) -> bool:
     return bool(f.gcd(f.derivative()).degree() == 0)
 
 
+def lcm(polynomials: Sequence[nmod_poly]) -> nmod_poly:
+    result = polynomials[0]
+    for f in polynomials[1:]:
+        result *= f // f.gcd(result)
+    return result
+
+
 def inverse_modulo(g: nmod_poly, f: nmod_poly) -> nmod_poly | None:
     """Return the inverse of ``g`` modulo ``f``, or ``None``."""
     common, inverse, _ = g.xgcd(f)

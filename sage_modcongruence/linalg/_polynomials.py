@@ -13,6 +13,7 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import prod
 from typing import Any
 
 from flint import fmpz_poly
@@ -33,9 +34,14 @@ def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
     return sorted(((tuple(map(int, g)), int(e)) for g, e in pairs), key=lambda pair: (len(pair[0]), pair))
 
 
-def is_squarefree(f: Polynomial) -> bool:
-    g = fmpz_poly(list(f))
-    return bool(g.gcd(g.derivative()).degree() == 0)
+def product(factors: Sequence[Polynomial]) -> Polynomial:
+    return tuple(map(int, prod(fmpz_poly(list(f)) for f in factors).coeffs()))
+
+
+def cyclotomic_cofactors(order: int) -> list[Polynomial]:
+    """Return the quotients of `x^n - 1` by each of its irreducible factors."""
+    whole = fmpz_poly([-1, *[0] * (order - 1), 1])
+    return [tuple(map(int, (whole // f).coeffs())) for f, _ in whole.factor()[1]]
 
 
 def from_power_sums(sums: Sequence[Any]) -> tuple[Any, ...]:

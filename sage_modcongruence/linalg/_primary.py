@@ -125,7 +125,10 @@ def find_generators(
     """Try more and denser rows of a subspace until :meth:`Window.generators` succeeds, or give up."""
     width, support, p = max(known.values()) + 3, 1, int(minimal.modulus())
     while True:
-        window, vectors = Window(operator, minimal, p, width), mixtures(span, width + 2, support, width)
+        window, vectors = (
+            Window(operator, minimal, p, width),
+            mixtures(span, min(4 * width, span.dimension + 2), support, width),
+        )
         if (found := window.generators(vectors, span.dimension, known)) is not None:
             used = sorted({row for rows in found.values() for row in rows})
             return (
@@ -135,4 +138,4 @@ def find_generators(
             )
         if min(width, support) >= span.dimension:
             return None
-        width, support = min(2 * width, span.dimension + 3), 3 * support
+        width, support = min(2 * width, span.dimension + 3), 2 * support if width > min(8, span.dimension) else 1

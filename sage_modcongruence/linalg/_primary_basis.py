@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from math import prod
+from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -25,14 +26,14 @@ from ._sparse import SparseRows
 
 
 def _echelon_forms(
-    operator: Operator, minimal: Callable[[int], ndarray], f: Polynomial, span: Span, multiplicity: int
+    operator: Operator, minimal: Callable[[int], Any], f: Polynomial, span: Span, multiplicity: int
 ) -> Iterator[tuple[int, ndarray, ndarray]]:
     """Yield primes with the echelon form and the pivots of the kernel modulo each."""
     backwards = operator.transpose
     watched = backwards.observing(SparseRows.identity(operator.size))
     for seed, lanes in enumerate(batches(operator.circuit.denominator)):
         primes = lanes.primes.tolist()
-        wholes = [modular.polynomial(minimal(p), p) for p in primes]
+        wholes = [minimal(p) for p in primes]
         length = wholes[0].degree() - len(f) + 2
         cofactors = [modular.coefficients(g // modular.polynomial(f, g.modulus()), length) for g in wholes]
         iterates = []
@@ -45,7 +46,7 @@ def _echelon_forms(
 
 
 def primary_basis(
-    operator: Operator, minimal: Callable[[int], ndarray], f: Polynomial, span: Span, multiplicity: int
+    operator: Operator, minimal: Callable[[int], Any], f: Polynomial, span: Span, multiplicity: int
 ) -> Span:
     """Return the kernel of `f(A)` in a subspace, given its multiplicity and the minimal polynomial modulo primes."""
     dimension, attempt = multiplicity * (len(f) - 1), 1

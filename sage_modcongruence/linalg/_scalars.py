@@ -16,11 +16,13 @@ from typing import Any
 
 import numpy as np
 
-from sage_modcongruence._sage import QQ, ZZ, NumberField_cyclotomic, matrix
+from sage_modcongruence._sage import QQ, ZZ, MatrixSpace, NumberField_cyclotomic, matrix
 
 from ._cyclotomic import cyclotomic
 from ._span import Span
 from ._sparse import SparseRows
+
+_SPARSE_PIECE = 512
 
 
 class Scalars:
@@ -65,11 +67,29 @@ class Scalars:
             entries = {divmod(key, shape[1]): self.element(block) for key, block in pairs}
             result = matrix(self.field, *shape, entries, sparse=sparse)
         elif sparse:
-            places = zip(rows.row_numbers().tolist(), rows.columns.tolist(), strict=True)
-            result = matrix(self.field, *shape, dict(zip(places, rows.values.tolist(), strict=True)), sparse=True)
+            return self._sparse_matrix(rows, denominator)
         else:
             result = matrix(ZZ, *shape, rows.dense().ravel().tolist()).change_ring(self.field)
         return result if denominator == 1 else result * self.field(QQ((1, denominator)))
+
+    def _sparse_matrix(self, rows: SparseRows, denominator: int) -> Any:
+        """
+        Sage takes quadratic time to fill a sparse row, but linear time to add rows over Z and to reconstruct
+        fractions from them. So long rows are added up from short pieces.
+        """
+        distinct, numbers = np.unique(rows.values).tolist(), rows.row_numbers()
+        modulus = 8 * denominator * max([denominator, *map(abs, distinct)]) ** 2 + 1
+        inverse = pow(denominator, -1, modulus)
+        values = {x: ZZ(x * inverse % modulus) if self.field is QQ else self.field(x) / denominator for x in distinct}
+        space = MatrixSpace(ZZ if self.field is QQ else self.field, rows.nrows, rows.ncols, sparse=True)
+        pieces = (np.arange(len(numbers)) - rows.indptr[numbers]) // (_SPARSE_PIECE if self.field is QQ else 2**62)
+        total = None
+        for piece in range(pieces.max(initial=0), -1, -1):
+            i, j, entries = (x[pieces == piece].tolist() for x in (numbers, rows.columns, rows.values))
+            part = space(dict(zip(zip(i, j, strict=True), map(values.__getitem__, entries), strict=True)))
+            total = part if total is None else total + part
+        assert total is not None
+        return total.rational_reconstruction(ZZ(modulus)) if self.field is QQ else total
 
     def basis_matrix(self, span: Span, sparse: bool = False) -> Any:
         """Return the echelon basis over the field of a rational subspace that is one over the field."""

@@ -3,8 +3,8 @@ The ambient space of modular symbols, for any group, weight, character, sign and
 
 For a subgroup `\Gamma` of finite index in `SL_2(\ZZ)`, the modular symbols of weight `k` are spanned by the
 `P\{\alpha, \beta\}`, with `\alpha` and `\beta` cusps and `P` homogeneous of degree `k - 2`, modulo `\Gamma`.
-In weight 2 they are the homology of the modular curve relative to its cusps. The cuspidal symbols are dual to the holomorphic
-and antiholomorphic cusp forms, and this duality respects the Hecke operators.
+In weight 2 they are the homology of the modular curve relative to its cusps. The cuspidal symbols are dual to the
+holomorphic and antiholomorphic cusp forms, and this duality respects the Hecke operators.
 
 REFERENCES: [Assaf]_, Sections 3 to 6.
 

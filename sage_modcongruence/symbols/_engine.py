@@ -17,23 +17,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from math import gcd
 from typing import Any
 
 import numpy as np
 from numpy import ndarray
 
+from sage_modcongruence._sage import divisors
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._group import Group
 from sage_modcongruence.groups._matrices import Mat
 from sage_modcongruence.groups._table import Images
-from sage_modcongruence.groups._units import primes_prime_to, unit_generators
+from sage_modcongruence.groups._units import phi, prime_powers, primes_prime_to, unit_generators
 from sage_modcongruence.hecke import _heilbronn as heilbronn
 from sage_modcongruence.hecke._action import Hecke, HeckeAction
-from sage_modcongruence.hecke._double_cosets import DoubleCoset, walker
+from sage_modcongruence.hecke._double_cosets import DoubleCoset, double_coset, walker
 from sage_modcongruence.linalg._scalars import Scalars
 from sage_modcongruence.linalg._span import Span
 from sage_modcongruence.linalg._sparse import SparseRows
+from sage_modcongruence.linalg._symmetry import Symmetry
 
 from ._level import Level, PermutationLevel
 from ._presentation import Presentation, identify
@@ -41,6 +44,8 @@ from ._terms import terms_to_rows
 
 MAX_WEIGHT = 500
 MAX_TERMS = 10**8
+
+_NORMALIZER_SAMPLE = 200
 
 
 def _scalars(level: Level | PermutationLevel, weight: int, field: Any) -> tuple[Scalars, int]:
@@ -114,16 +119,46 @@ class Engine(HeckeAction):
     def real(self) -> bool:  # type: ignore[override]
         return self.level.character.order == 1 and not self.constants()
 
+    def central_symmetries(self) -> list[Symmetry]:
+        group, found = self.level.group, []
+        for u in self.diamonds if self.level.character.order == 1 else ():
+            order = next(
+                e for e in map(int, divisors(phi(group.modulus))) if mat.power((u, 0, 0, u), e, group.modulus) in group
+            )
+            found.append(Symmetry(self.rows(Hecke(diamond=u)), order, 1, central=True))
+        return found
+
+    def involutions(self) -> list[Symmetry]:
+        """Return involutions from the normaliser, or the Atkin-Lehner involutions if that is the group itself."""
+        level, multiples = self.level, self.scalars.ring.multiples
+        group, n = level.group, level.modulus
+        if level.character.order > 1 or group.components > 1:
+            return []
+        chosen: list[Mat] = []
+        larger = group.adjoin((u, 0, 0, u) for u in unit_generators(n))
+        for g in islice(group.conjugators(group), _NORMALIZER_SAMPLE):
+            if g not in larger and all(mat.product(g, x, g, x) in group for x in (mat.IDENTITY, *chosen)):
+                chosen.append(g)
+                larger = larger.adjoin([g])
+        found = [
+            Symmetry(multiples(self.moved(level.table.multiply(mat.IDENTITY, self.cosets, g))), 2, 1) for g in chosen
+        ]
+        if larger is group and level.newform_part > 1:
+            for _, q in prime_powers(level.newform_part):
+                coset = double_coset(self.table, self.table, level.local_operator((0, 1, -q, 0))[0])
+                found.append(Symmetry(multiples(self.correspondence(self, coset)), 2, q ** (self.weight // 2 - 1)))
+        return found
+
     def _diamond(self, d: int, basis: ndarray) -> Images:
         if d == 1:
             return self.cosets[basis], np.zeros(len(basis), np.int64)
         inverse = pow(d, -1, self.level.modulus)
         return self.level.table.multiply((inverse, 0, 0, inverse), self.cosets[basis])
 
-    def moved(self, images: Images, signs: Any = 0) -> Any:
-        """Return the matrix that replaces the coset of each basis symbol, and changes its sign where that is odd."""
+    def moved(self, images: Images, signs: Any = 0) -> SparseRows:
+        """Return the basis symbols with their cosets replaced, and their signs changed where that is odd."""
         units = images[1] * self.label_unit + signs * self.scalars.ring.half
-        return self.coordinates(self.presentation.symbols(images[0] * (self.weight - 1) + self.powers, units))
+        return self.presentation.symbols(images[0] * (self.weight - 1) + self.powers, units)
 
     def images(self, operators: Sequence[Hecke], basis: ndarray, family: str | None = None) -> SparseRows:
         """Each `n` is prime to the level or a Borel prime. A ``family`` of matrices is looked up one by one."""

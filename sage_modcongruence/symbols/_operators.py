@@ -32,7 +32,9 @@ class SymbolOperators(IsotypicModule):
         """The matrix of star on the ambient space, or ``None``."""
         engine = self._engine
         images = engine.table.star()
-        return images and engine.moved((images[0][engine.cosets], images[1][engine.cosets]), engine.powers)
+        if images is None:
+            return None
+        return engine.coordinates(engine.moved((images[0][engine.cosets], images[1][engine.cosets]), engine.powers))
 
     def _scaling(self, content: Any) -> Any:
         """Return the factor by which a scalar matrix acts."""
@@ -133,7 +135,7 @@ class SymbolOperators(IsotypicModule):
         if not level.has_determinant(mat.det(g)):
             raise ValueError(f"<{shown}> moves to another component: no element of the group has its determinant")
         images = level.table.multiply(mat.IDENTITY, self._engine.cosets, left=g)
-        return self._endomorphism(self._engine.moved(images), f"diamond operator <{shown}>")
+        return self._endomorphism(self._engine.coordinates(self._engine.moved(images)), f"diamond operator <{shown}>")
 
     def diamond_bracket_matrix(self, g: Any) -> Any:
         r"""

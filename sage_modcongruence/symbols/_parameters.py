@@ -48,7 +48,9 @@ def _smallest_field(chi: Character) -> Character:
     if chi.order <= 2 and not chi.root.parent().characteristic():
         return Character(chi.group, chi.labels, chi.order, QQ(3 - 2 * chi.order))
     if isinstance(chi.root.parent(), NumberField_cyclotomic):
-        return Character(chi.group, chi.labels, chi.order, CyclotomicField(chi.order)(chi.root))
+        large, small = chi.root.parent(), CyclotomicField(chi.order)
+        standard = large._n() % chi.order == 0 and chi.root == large.gen() ** (large._n() // chi.order)
+        return Character(chi.group, chi.labels, chi.order, small.gen() if standard else small(chi.root))
     return chi
 
 

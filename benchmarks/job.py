@@ -1,0 +1,31 @@
+"""What a benchmark is: one of our computations, and the peers that it is measured against."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+# A task does its imports and any warm-up, and returns the work to time. The work returns an answer, or a
+# function that turns its result into one off the clock. Answers are compared as JSON.
+Task = Callable[[], Callable[[], Any]]
+
+
+@dataclass(frozen=True)
+class Job:
+    """
+    ``target`` is the least ratio of the time of the fastest peer to ours, and ``memory`` our limit in MB.
+
+    Peers must give our answer, unless ``expected`` has the answer from a publication: a peer that does other
+    work is then only a yardstick. A peer is stopped after ``patience`` seconds. ``published`` is a time from
+    other hardware, for a job that no peer can do here.
+    """
+
+    title: str
+    ours: Task
+    peers: dict[str, Task] = field(default_factory=dict)
+    target: float | None = None
+    memory: int | None = None
+    expected: Any = None
+    patience: float = 120
+    published: tuple[str, float] | None = None

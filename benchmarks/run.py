@@ -1,0 +1,104 @@
+"""
+Run benchmarks beside their peers, check that the answers agree, and print times, memory and ratios.
+
+Every measurement has a process of its own and one thread. Imports and a warm-up on a tiny input are off the
+clock, for us and for the peers alike; peak memory includes them.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from importlib import import_module
+from typing import Any
+
+from job import Job
+
+FAMILIES = ("symbols",)
+JOBS: dict[str, Job] = {name: job for family in FAMILIES for name, job in import_module(f"jobs_{family}").JOBS.items()}
+
+
+def child(name: str, who: str, threads: int) -> None:
+    job = JOBS[name]
+    if who == "ours":
+        import_module("sage_modcongruence").threads(threads)
+    work = (job.ours if who == "ours" else job.peers[who])()
+    if who != "ours":
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_PROF, job.patience)
+    cpu, wall = time.process_time(), time.perf_counter()
+    answer = work()
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    answer = answer() if callable(answer) else answer
+    print("\n" + json.dumps({"cpu": cpu, "wall": wall, "memory": memory, "answer": answer}, default=int))
+
+
+def measure(name: str, who: str, threads: int = 1) -> dict[str, Any] | None:
+    """Return the measurements of one run, or ``None`` if a peer ran out of patience."""
+    environment = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+    command = [sys.executable, __file__, name, "--child", who, "--threads", str(threads)]
+    result = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=False)
+    if result.returncode == -signal.SIGPROF:
+        return None
+    result.check_returncode()
+    return json.loads(result.stdout.splitlines()[-1])
+
+
+def report(name: str, with_peers: bool, threads: int) -> bool:
+    """Print one job, and return whether its answer is right."""
+    job, ours = JOBS[name], measure(name, "ours")
+    assert ours is not None
+    print(f"{name}: {job.title}")
+    limit = f" (limit {job.memory}{', MISSED' * (ours['memory'] > job.memory)})" if job.memory else ""
+    print(f"  {'ours':12} {ours['cpu']:9.3f} s {ours['memory']:6.0f} MB{limit}", flush=True)
+    right, times = job.expected is None or ours["answer"] == job.expected, []
+    for who in job.peers if with_peers else ():
+        if (peer := measure(name, who)) is None:
+            print(f"  {who:12} stopped after {job.patience} s")
+        else:
+            print(f"  {who:12} {peer['cpu']:9.3f} s {peer['memory']:6.0f} MB", flush=True)
+            right &= job.expected is not None or peer["answer"] == ours["answer"]
+        times.append(job.patience if peer is None else peer["cpu"])
+    if job.published:
+        print(f"  {job.published[0]}: {job.published[1]} s, published, on other hardware")
+        times.append(job.published[1])
+    if times:
+        ratio = min(times) / ours["cpu"]
+        target = f" (target {job.target}{', MISSED' * (ratio < job.target)})" if job.target else ""
+        print(f"  ratio {ratio:.2f}{target}")
+    if threads > 1:
+        parallel = measure(name, "ours", threads)
+        assert parallel is not None
+        right &= parallel["answer"] == ours["answer"]
+        print(f"  {threads} threads: {parallel['wall']:.3f} s by the clock, gain {ours['wall'] / parallel['wall']:.2f}")
+    if not right:
+        print("  THE ANSWERS DIFFER")
+    return right
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; the default is all")
+    parser.add_argument("--alone", action="store_true", help="leave out the peers")
+    parser.add_argument("--threads", type=int, default=1, help="also report the gain from this many threads")
+    parser.add_argument("--child", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if unknown := set(options.names).difference(JOBS):
+        parser.error(f"there is no job {min(unknown)}")
+    if options.child:
+        child(options.names[0], options.child, options.threads)
+    else:
+        results = [report(name, not options.alone, options.threads) for name in options.names or JOBS]
+        sys.exit(not all(results))
+
+
+if __name__ == "__main__":
+    main()
