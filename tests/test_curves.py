@@ -67,7 +67,7 @@ def test_frobenius_polynomials_against_equations():
     curve = ModularCurve(Gamma1(13))
     for p in 3, 5, 7, 53:
         model = HyperellipticCurve(
-            (x**6 + 4 * x**5 + 6 * x**4 + 2 * x**3 + x**2 + 2 * x + 1).change_ring(ZZ.residue_field(p))
+            (x**6 + 4 * x**5 + 6 * x**4 + 2 * x**3 + x**2 + 2 * x + 1).change_ring(ZZ.residue_field(ZZ(p)))
         )
         assert curve.frobenius_polynomial(p) == model.frobenius_polynomial()
         assert [curve.point_count(p**r) for r in (1, 2, 3)] == model.count_points(3)

@@ -92,6 +92,7 @@ def canonical_form(table):
 def test_the_two_builders_agree(group):
     """Sage's Farey symbol gives generators in SL2(Z), and GAP enumerates their cosets."""
     generators = [g.matrix() for g in group.congruence_subgroup().generators()]
+    generators += [[-1, 0, 0, -1]] * group.is_even()  # Sage leaves it out beside generators of order 3
     enumerated = permutation_table(todd_coxeter(generators))
     assert canonical_form(enumerated) == canonical_form(group._group.at_level.table)
 

@@ -72,7 +72,8 @@ def test_berlekamp_massey_against_sage(kernel, prime):
             sequence[i] = (recurrences * sequence[i - length : i] % prime).sum(axis=0) % prime
         found, alive = lanes_for([prime]).minimal_polynomial(sequence)
         assert alive.any()
-        for lane in np.flatnonzero(alive):
+        # Sage drops factors x, which belong to the recurrence of a sequence such as 1, 0, 0, ...
+        for lane in np.flatnonzero(alive & (found[0] != 0)):
             expected = berlekamp_massey([GF(prime)(int(x)) for x in sequence[:, lane]]).list() if length else [1]
             assert found[:, lane].tolist() == expected
 

@@ -34,7 +34,7 @@ OBJECTS = {
 def test_round_trip(name):
     value = OBJECTS[name]()
     assert loads(dumps(value)) == value
-    named = [word for word in pickle.dumps(value, 0).split(b"\n") if b"sage_modcongruence" in word]
+    named = [word for word in pickle.dumps(value, 2).split(b"\n") if b"sage_modcongruence" in word]
     assert all(word.endswith(b"sage_modcongruence._saving") for word in named)
 
 

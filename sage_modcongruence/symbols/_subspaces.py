@@ -21,12 +21,17 @@ from ._engine import Engine
 from ._operators import SymbolOperators
 
 
-def _common_kernel(space: Any, maps: list[Any]) -> Any:
-    return matrix.block([maps], subdivide=False).left_kernel() if maps else space
-
-
 def _sum_of_images(space: Any, maps: list[Any]) -> Any:
-    return matrix.block([[x] for x in maps], subdivide=False).row_space() if maps else space.zero_subspace()
+    """Stack the rows a few matrices at a time: there can be thousands, nearly all redundant."""
+    basis = space.zero_subspace().basis_matrix()
+    for start in range(0, len(maps), 8):
+        basis = matrix.block([[basis], *([x] for x in maps[start : start + 8])], subdivide=False).echelon_form()
+        basis = basis[: basis.rank()]
+    return space.subspace(basis.rows(), check=False, already_echelonized=True)
+
+
+def _common_kernel(space: Any, maps: list[Any]) -> Any:
+    return _sum_of_images(space, [x.transpose() for x in maps]).basis_matrix().right_kernel() if maps else space
 
 
 class SymbolSubspaces(SymbolOperators):

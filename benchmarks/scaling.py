@@ -1,0 +1,83 @@
+"""
+How the time grows with the size of the group, on one thread unless told otherwise.
+
+``small`` prints the median time for a row of the prime-power table. ``cartan P ...`` decomposes the Jacobian of each
+X_ns^+(P), checks it against points counted from elliptic curves, and fits a power of the genus to the times.
+"""
+
+from __future__ import annotations
+
+import argparse
+import resource
+import statistics
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from sage_modcongruence import GL2Subgroup, ModularCurve, threads
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+
+FITTED_FROM = 300  # the genus below which fixed costs dominate
+
+
+def small() -> None:
+    times = []
+    for row in import_module("tables").rows("prime_power_level"):
+        start = time.process_time()
+        ModularCurve(GL2Subgroup(row["modulus"], row["generators"])).jacobian_decomposition()
+        times.append((row["genus"], 1000 * (time.process_time() - start)))
+    for name, part in (("all", [t for _, t in times]), ("positive genus", [t for g, t in times if g])):
+        print(f"{name}: {len(part)} rows, median {statistics.median(part):.1f} ms, slowest {max(part):.0f} ms")
+
+
+def cartan(levels: list[int], plot: Path | None) -> None:
+    points = []
+    ModularCurve("ns+(13)").jacobian_decomposition()
+    for level in levels:
+        cpu, wall = time.process_time(), time.perf_counter()
+        curve = ModularCurve(GL2Subgroup.nonsplit_cartan_normalizer(level))
+        factors = curve.jacobian_decomposition()
+        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        print(f"X_ns^+({level}): genus {curve.genus()}, {cpu:.2f} s, {wall:.2f} s by the clock, {memory} MB")
+        print("  dimensions", [A.dimension() for A, m in factors for _ in range(m)], flush=True)
+        primes = [p for p in (5, 7, 11, 13) if 4 * p < level]
+        traces = sum(m * np.array(A.traces(primes), int) for A, m in factors)
+        counts = [import_module("counting").count_on_nonsplit_normalizer(level, p) for p in primes]
+        if counts != [p + 1 - trace for p, trace in zip(primes, traces.tolist(), strict=True)]:
+            sys.exit("  THE POINT COUNTS DIFFER")
+        print(f"  points at {primes}: {counts}, as counted from elliptic curves", flush=True)
+        points.append((int(curve.genus()), cpu))
+    large = np.array([point for point in points if point[0] >= FITTED_FROM])
+    if len(large) > 1:
+        exponent, constant = np.polyfit(*np.log(large).T, 1)
+        print(f"from genus {FITTED_FROM} the time grows like genus^{exponent:.2f}")
+        if plot:
+            figure = import_module("matplotlib.figure").Figure(figsize=(6, 4), layout="tight")
+            axes = figure.subplots(subplot_kw={"xlabel": "genus of $X_{ns}^+(p)$", "ylabel": "CPU seconds"})
+            axes.loglog(*np.array(points).T, "o", label="proven decomposition")
+            axes.loglog(large[:, 0], np.exp(constant) * large[:, 0] ** exponent, label=f"genus$^{{{exponent:.2f}}}$")
+            axes.legend()
+            figure.savefig(plot, dpi=100)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", choices=["small", "cartan"])
+    parser.add_argument("levels", nargs="*", type=int, metavar="P")
+    parser.add_argument("--plot", type=Path, help="write a log-log plot to this file")
+    parser.add_argument("--threads", type=int, default=1)
+    options = parser.parse_args()
+    threads(options.threads)
+    if options.kind == "small":
+        small()
+    else:
+        cartan(options.levels, options.plot)
+
+
+if __name__ == "__main__":
+    main()
