@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 BUILD := $(abspath $(VENV))/build
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint docs sweep sweep-tables sweep-sage bench
+.PHONY: demo test lint docs sweep bench
 
 demo: $(VENV)/.installed
 	$(BIN)/modcongruence decompose 'ns+(97)'
@@ -23,10 +23,10 @@ lint: $(VENV)/.linters
 docs: $(VENV)/.installed
 	$(BIN)/sphinx-build -W -q docs docs/_build
 
-sweep: sweep-tables sweep-sage
+sweep: sweep-tables sweep-sage sweep-forms sweep-labels
 
-sweep-tables sweep-sage: $(VENV)/.installed
-	$(BIN)/python tests/sweep.py $(@:sweep-%=%)
+sweep-%: $(VENV)/.installed
+	$(BIN)/python tests/sweep.py $*
 
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/run.py $(JOBS)

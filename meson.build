@@ -17,6 +17,7 @@ kernels = {
   'groups': ['_cosets'],
   'hecke': ['_walks'],
   'symbols': ['_relations'],
+  'forms': ['_products'],
 }
 
 foreach package, names : kernels

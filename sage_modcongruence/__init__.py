@@ -21,6 +21,7 @@ _HOMES = {
     "GL2Character": "groups._character",
     "GL2Subgroup": "groups._subgroup",
     "ModularCurve": "curves._curve",
+    "TwistOrbitSpace": "forms._twist_orbits",
     "heilbronn_matrices": "hecke._heilbronn",
     "threads": "_runtime",
     "todd_coxeter": "groups._gap",

@@ -30,13 +30,14 @@ from sage.modular.arithgroup.congroup_gamma import Gamma_class
 from sage.modular.arithgroup.congroup_gammaH import GammaH_class
 from sage.modular.arithgroup.congroup_generic import CongruenceSubgroupBase
 from sage.modular.cusps import Cusp
-from sage.modular.dirichlet import DirichletCharacter, DirichletGroup
+from sage.modular.dirichlet import DirichletCharacter, DirichletGroup, trivial_character
 from sage.modular.modsym.element import ModularSymbolsElement
 from sage.modular.modsym.p1list import p1_normalize
 from sage.modules.free_module import FreeModule, Module_free_ambient
 from sage.modules.free_module_element import FreeModuleElement, vector
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.fast_arith import prime_range
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic, Zmod
 from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
@@ -55,7 +56,10 @@ from sage.structure.richcmp import op_EQ, op_NE, richcmp
 from sage.structure.sage_object import SageObject
 from sage.structure.sequence import Sequence
 
+bernoulli_polynomial = LazyImport("sage.combinat.combinat", "bernoulli_polynomial")
 ComplexBallField = LazyImport("sage.rings.complex_arb", "ComplexBallField")
 MatrixGroup = LazyImport("sage.groups.matrix_gps.finitely_generated", "MatrixGroup")
 libgap = LazyImport("sage.libs.gap.libgap", "libgap")
 SageModularSymbols = LazyImport("sage.modular.modsym.modsym", "ModularSymbols")
+SageCuspForms = LazyImport("sage.modular.modform.constructor", "CuspForms")
+SageNewform = LazyImport("sage.modular.modform.element", "Newform")

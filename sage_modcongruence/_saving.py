@@ -22,6 +22,8 @@ _BUILDERS = {
     "element": ("hecke._element", "restore_element"),
     "morphism": ("hecke._morphism", "restore_morphism"),
     "curve": ("curves._curve", "ModularCurve"),
+    "newform": ("forms._newform", "restore_newform"),
+    "twist orbit space": ("forms._twist_orbits", "TwistOrbitSpace"),
     "call": ("_saving", "call_method"),
 }
 

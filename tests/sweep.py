@@ -1,10 +1,14 @@
-"""The long checks: ``tables`` is every row of the reference tables, ``sage`` every comparison with Sage."""
+"""
+The long checks. ``tables`` is the invariants of every row of the reference tables, and ``sage`` every comparison with
+Sage's modular symbols. ``forms`` compares the two algorithms for q-expansions, and ``labels`` the names of newforms.
+"""
 
 import argparse
 import os
 import sys
 import time
-from multiprocessing import Pool
+from functools import partial
+from multiprocessing import get_context
 
 import comparison
 import tables
@@ -12,45 +16,53 @@ import tables
 from sage_modcongruence import threads
 
 
-def _table_row(row):
-    return row.get("label", row["generators"]), tables.differences(row)
-
-
-def _sage_case(job):
+def _sage_differences(job):
     name, number = job
-    case = comparison.FAMILIES[name]()[number]
-    return case, comparison.differences(*case)
+    return comparison.differences(*comparison.FAMILIES[name]()[number])
+
+
+def _of_rows(name, check):
+    return lambda: (check, {name: tables.rows_for(name)})
+
+
+# Each sweep is a function that returns the differences for one case, and lists of cases by name.
+SWEEPS = {
+    "tables": lambda: (tables.differences, {x: tables.rows(x) for x in (*tables.GROUP_TABLES, tables.CARTAN_TABLE)}),
+    "sage": lambda: (
+        _sage_differences,
+        {name: [(name, i) for i in range(len(cases()))] for name, cases in comparison.FAMILIES.items()},
+    ),
+    "forms": _of_rows("forms", tables.form_differences),
+    "labels": _of_rows("labels", tables.label_differences),
+}
+
+
+def _run(check, case):
+    threads(1)
+    try:
+        return case, check(case)
+    except Exception as error:
+        return case, repr(error)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=["tables", "sage"])
+    parser.add_argument("kind", choices=SWEEPS)
     parser.add_argument("names", nargs="*", help="only these tables or families")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     options = parser.parse_args()
-    if options.kind == "tables":
-        check, groups = (
-            _table_row,
-            {name: tables.rows(name) for name in (*tables.GROUP_TABLES, tables.CARTAN_TABLE)},
-        )
-    else:
-        check = _sage_case
-        groups = {name: [(name, i) for i in range(len(cases()))] for name, cases in comparison.FAMILIES.items()}
-    threads(1)
-    failures = 0
+    (check, groups), failures = SWEEPS[options.kind](), 0
     for name in options.names or groups:
         if not groups[name]:
-            sys.exit(f"there is no table {name} in {tables.FOLDER}; set MODCONGRUENCE_TABLES to its folder")
-        start, wrong = time.time(), 0
-        with Pool(options.workers, maxtasksperchild=50) as pool:
-            for case, found in pool.imap_unordered(check, groups[name]):
+            sys.exit(f"there are no cases for {name}; MODCONGRUENCE_TABLES must name the folder of the tables")
+        start, wrong, size = time.time(), 0, len(groups[name])
+        # PARI crashes in a process forked from another thread, which is where a pool replaces its workers.
+        with get_context("spawn").Pool(options.workers, maxtasksperchild=200) as pool:
+            for case, found in pool.imap_unordered(partial(_run, check), groups[name]):
                 if found:
                     wrong += 1
                     print("DIFFERENT", case, found, flush=True)
-        print(
-            f"{name}: {len(groups[name]) - wrong} of {len(groups[name])} agree, {time.time() - start:.0f} s",
-            flush=True,
-        )
+        print(f"{name}: {size - wrong} of {size} agree, {time.time() - start:.0f} s", flush=True)
         failures += wrong
     sys.exit(bool(failures))
 

@@ -3,9 +3,12 @@
 import json
 import os
 import random
+from functools import cache
 from pathlib import Path
 
 from sage_modcongruence import GL2Subgroup, ModularCurve
+from sage_modcongruence.forms._descent import check_hypotheses
+from sage_modcongruence.forms._shape import Shape
 
 FOLDER = Path(os.environ.get("MODCONGRUENCE_TABLES", Path(__file__).parents[2] / "shared" / "data"))
 GROUP_TABLES = ("prime_power_level", "composite_level", "partial_determinant")
@@ -44,3 +47,33 @@ def differences(row):
     if "newforms" in row:
         expected["multiplicities"] = sorted(map(row["newforms"].count, set(row["newforms"])))
     return {field: value for field, value in ours.items() if expected.get(field, value) != value}
+
+
+def _meets_hypotheses(row):
+    try:
+        check_hypotheses(Shape.of(GL2Subgroup(row["modulus"], row["generators"])._group, 2))
+    except ValueError:
+        return False
+    return True
+
+
+@cache
+def rows_for(check):
+    """Return the rows of all tables that a check applies to."""
+    if check == "forms":
+        small = [row for row in rows(GROUP_TABLES[0]) if row["modulus"] <= 16 and 1 <= row["genus"] <= 10]
+        return sorted(filter(_meets_hypotheses, small), key=lambda row: row["modulus"])
+    named = [row for name in (*GROUP_TABLES, CARTAN_TABLE) for row in rows(name) if row.get("newforms")]
+    return [row for row in named if all(int(label.split(".")[0]) <= 1000 for label in row["newforms"])]
+
+
+def form_differences(row):
+    curve = ModularCurve(GL2Subgroup(row["modulus"], row["generators"]))
+    first, second = (curve.cusp_forms(40, 2, algorithm) for algorithm in ("eisenstein", "twist_orbits"))
+    return {} if first == second and len(first) == row["genus"] else {"eisenstein": first, "twist_orbits": second}
+
+
+def label_differences(row):
+    factors = ModularCurve(GL2Subgroup(row["modulus"], row["generators"])).jacobian_decomposition()
+    labels = sorted(factor.newform_label() for factor, m in factors for _ in range(m))
+    return {} if labels == sorted(row["newforms"]) else {"newforms": labels}

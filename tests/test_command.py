@@ -31,6 +31,13 @@ def test_decompose(capsys):
     assert "Jacobian is zero" in run(capsys, "decompose", "borel(1)")[1]
 
 
+def test_forms_and_labels(capsys):
+    data = json.loads(run(capsys, "forms", "borel(11)", "--prec", "4", "--json")[1])
+    assert (data["forms"], data["width"]) == ([[[0], [1], [-2], [-1]]], 1)
+    assert "f0 = 1 + 240*q + O(q^2)" in run(capsys, "forms", "b(1)", "--prec=2", "--weight=4", "--space=modular")[1]
+    assert json.loads(run(capsys, "decompose", "borel(22)", "--labels", "--json")[1])["newforms"] == ["11.2.a.a"] * 2
+
+
 def test_hecke(capsys):
     assert "x^3 + 2*x^2 - x - 1" in run(capsys, "hecke", "ns+(13)", "2")[1]
     data = json.loads(run(capsys, "hecke", "borel(2)", "5", "--weight", "10", "--matrix", "--json")[1])

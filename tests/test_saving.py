@@ -6,7 +6,7 @@ import pytest
 from sage.all import GF, ArithmeticSubgroup_Permutation, DirichletGroup, dumps, loads
 
 from sage_modcongruence import ArbitraryCongruenceModularSymbols as Symbols
-from sage_modcongruence import GL2Character, GL2Subgroup, ModularCurve
+from sage_modcongruence import GL2Character, GL2Subgroup, ModularCurve, TwistOrbitSpace
 from sage_modcongruence._saving import FORMAT_VERSION, restore
 
 OBJECTS = {
@@ -25,6 +25,8 @@ OBJECTS = {
         Symbols(11).gen(1).manin_symbol_rep(),
         Symbols(11, 4).gen(1).modular_symbol_rep(),
     ),
+    "newform": lambda: ModularCurve("x1(13)").jacobian_decomposition()[0][0].newform(),
+    "twisted form": lambda: TwistOrbitSpace(1, 7).fixed_subspace([[0, -1, 1, 0]]).gen(),
     "curve": lambda: ModularCurve("ns+(13)"),
     "decomposition": lambda: ModularCurve(66).jacobian_decomposition(),
 }

@@ -10,9 +10,11 @@ from typing import Any
 
 from sage_modcongruence._arguments import integer
 from sage_modcongruence.curves._curve import ModularCurve
+from sage_modcongruence.groups._matrices import IDENTITY
 from sage_modcongruence.groups._subgroup import GL2Subgroup
 from sage_modcongruence.groups._units import primes_prime_to
 from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
+from sage_modcongruence.symbols._eigenform import MAX_TERMS
 
 Report = tuple[dict[str, Any], str]
 
@@ -57,8 +59,9 @@ def decompose(options: Namespace) -> Report:
     group = GL2Subgroup(options.group)
     curve, count = ModularCurve(group), integer(options.primes, "--primes", 0, _MAX_PRIMES)
     primes = list(islice(primes_prime_to(int(group.level())), count))
+    rows: list[list[Any]]
     rows = [[int(x) for x in (A.dimension(), m, *A.traces(primes))] for A, m in curve.jacobian_decomposition()]
-    data = _basics(group) | {
+    data: dict[str, Any] = _basics(group) | {
         "determinant_index": int(group.determinant_index()),
         "dims": [row[0] for row in rows for _ in range(row[1])],
         "factors": [
@@ -70,7 +73,23 @@ def decompose(options: Namespace) -> Report:
     if group.determinant_index() > 1:
         lines.append(f"The curve has {data['determinant_index']} components; this is the Weil restriction to Q.")
     header = ["dimension", "multiplicity", *(f"tr a_{p}" for p in primes)]
+    if options.labels:
+        labels = [A.newform_label() for A, _ in curve.jacobian_decomposition()]
+        data["newforms"] = [label for label, row in zip(labels, rows, strict=True) for _ in range(row[1])]
+        header.append("newform")
+        for label, row, factor in zip(labels, rows, data["factors"], strict=True):
+            row.append(label)
+            factor["newform"] = label
     return data, "\n".join([*lines, _columns([header, *rows]) if rows else "The Jacobian is zero."])
+
+
+def forms(options: Namespace) -> Report:
+    group, prec = GL2Subgroup(options.group), integer(options.prec, "--prec", 1, MAX_TERMS)
+    found = ModularCurve(group)._space(options.weight, options.space, options.algorithm).expand(IDENTITY, prec)
+    data = _basics(group) | {"weight": options.weight, "prec": prec, "width": found.width, "conductor": found.conductor}
+    lines = [_fields(_basics(group) | {"weight": options.weight, "q": f"exp(2 pi i tau / {found.width})"}), ""]
+    lines += [f"f{i} = {f}" for i, f in enumerate(found.series())] or ["The space is zero."]
+    return data | {"forms": found.array()[0].tolist()}, "\n".join(lines)
 
 
 def hecke(options: Namespace) -> Report:
@@ -90,4 +109,4 @@ def hecke(options: Namespace) -> Report:
     return data, text
 
 
-REPORTS = {"info": info, "decompose": decompose, "hecke": hecke}
+REPORTS = {"info": info, "decompose": decompose, "forms": forms, "hecke": hecke}

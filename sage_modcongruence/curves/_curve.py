@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 
 from sage_modcongruence._arguments import integer
-from sage_modcongruence._sage import QQ, ZZ, SageObject, get_flag
+from sage_modcongruence._sage import QQ, ZZ, get_flag
 from sage_modcongruence._saving import saved
 from sage_modcongruence.groups._cusps import count_rational_cusps
 from sage_modcongruence.groups._subgroup import GL2Subgroup
@@ -38,11 +38,12 @@ from sage_modcongruence.symbols._level import Level
 from sage_modcongruence.symbols._systems import Systems
 
 from ._factor import JacobianFactor
+from ._forms import CurveForms
 
 _DIRECT_TRACE_LIMIT = 10**6  # the genus times p up to which a trace is cheaper than the decomposition
 
 
-class ModularCurve(SageObject):
+class ModularCurve(CurveForms):
     r"""
     The modular curve `X_G` over `\QQ`.
 

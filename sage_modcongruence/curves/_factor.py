@@ -1,8 +1,8 @@
 r"""
 Simple factors of the Jacobian of a modular curve.
 
-Each is the abelian variety of a Galois orbit of newforms of weight 2, up to isogeny. It is known here by its
-Hecke eigenvalues, which give its zeta function away from the level.
+Each is the abelian variety of a Galois orbit of newforms of weight 2, up to isogeny. The Hecke eigenvalues give
+its zeta function away from the level. The rest comes from the newform, which is found when something needs it.
 
 REFERENCES: [Assaf]_, Section 6.3.
 
@@ -22,10 +22,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sage_modcongruence._arguments import integer
-from sage_modcongruence._sage import ZZ, SageObject, prime_range
+from sage_modcongruence._sage import ZZ, SageObject, prime_range, vector
 from sage_modcongruence._saving import saved
+from sage_modcongruence.forms._newform import Newform, identify
 from sage_modcongruence.hecke._action import Hecke
 from sage_modcongruence.hecke._eigensystem import EigenSystem
+from sage_modcongruence.hecke._heilbronn import MAX_N
 from sage_modcongruence.symbols._eigenform import MAX_TERMS, Eigenform, multiplicative
 from sage_modcongruence.symbols._systems import Systems
 
@@ -50,6 +52,15 @@ class JacobianFactor(SageObject):
     @cached_property
     def _form(self) -> Eigenform:
         return Eigenform(self._systems, self._system, self._proof)
+
+    @cached_property
+    def _newform(self) -> Newform:
+        return identify(*self._form.source)
+
+    def _form_at(self, n: int) -> Eigenform:
+        """Return the eigenform of the curve if it has the coefficient `a_n`, and otherwise the newform."""
+        known = all(n % p for p in self._systems.unknown_primes())
+        return self._form if known else self._newform._piece._eigenform
 
     def _repr_(self) -> str:
         return (
@@ -95,15 +106,28 @@ class JacobianFactor(SageObject):
         r"""
         Return the coefficient `a_n` of the newform, in :meth:`hecke_field`.
 
-        No prime of `n` may be in :meth:`unknown_euler_factors`.
-
         EXAMPLES::
 
             sage: A = ModularCurve(23).jacobian_decomposition()[0][0]
             sage: [A.eigenvalue(n) for n in (2, 3, 4, 23)]
             [a, -2*a - 1, -a - 1, 1]
         """
-        return self._form.eigenvalue(n, names)
+        n, value = integer(n, "n", 1), self.hecke_field(names).one()
+        for p in self._systems.unknown_primes():
+            if n % p == 0:
+                exponent, n = map(int, ZZ(n).val_unit(p))
+                if self._newform.level() % p:
+                    value *= self._from_newform(p**exponent, names)
+                else:
+                    value *= self._from_newform(p, names) ** exponent
+        return value * self._form.eigenvalue(n, names)
+
+    def _from_newform(self, n: int, names: str) -> Any:
+        """Return a coefficient of the newform in our field, from its traces against the powers of our generator."""
+        ours, theirs = self._form.source[1], self._newform._piece._system
+        operators = [Hecke(integer(n, "a prime power in n", 1, MAX_N))]
+        traces = theirs.spectrum.moments([theirs.polynomial], operators, ours.generator[0], ours.degree)[0][0]
+        return vector(ZZ, traces.tolist()) * ours.field(names)[1]
 
     def trace(self, n: Any) -> Any:
         r"""
@@ -125,7 +149,11 @@ class JacobianFactor(SageObject):
             sage: ModularCurve(11).jacobian_decomposition()[0][0].traces(primes(12))
             [-2, -1, 1, -2, 1]
         """
-        return [ZZ(trace) for trace in self._form.traces(list(numbers))]
+        numbers, found = [integer(n, "n", 1) for n in numbers], dict[int, int]()
+        for form in {self._form_at(n) for n in numbers}:
+            part = [n for n in numbers if self._form_at(n) is form]
+            found.update(zip(part, form.traces(part), strict=True))
+        return [ZZ(found[n]) for n in numbers]
 
     def hecke_polynomial(self, p: Any) -> Any:
         r"""
@@ -149,19 +177,40 @@ class JacobianFactor(SageObject):
         """
         return ZZ["x"](list(self._system.euler_factor(self._curve._good_prime(p))[::-1]))
 
-    def unknown_euler_factors(self) -> list[Any]:
+    def newform(self) -> Newform:
         r"""
-        Return the primes at which the Euler factor is not known.
+        Return the classical newform, which has ``level()``, ``character()`` and ``q_expansion(prec)``.
 
-        They are the primes of the level where the group is not one between `\Gamma_1` and `\Gamma_0`.
+        Finding it takes modular symbols of its level, which can be the square of that of the group.
 
         EXAMPLES::
 
-            sage: G = GL2Subgroup.borel(5).intersection(GL2Subgroup.nonsplit_cartan_normalizer(7))
-            sage: ModularCurve(G).jacobian_decomposition()[0][0].unknown_euler_factors()
-            [7]
+            sage: ModularCurve("ns+(11)").jacobian_decomposition()[0][0].newform()
+            Newform 121.2.a.b: q - q^3 - 2*q^4 - 3*q^5 + O(q^6)
         """
-        return [ZZ(p) for p in self._systems.unknown_primes()]
+        return self._newform
+
+    def newform_label(self) -> str:
+        r"""
+        Return the label of :meth:`newform` in the LMFDB. It is computed, with no network and no database.
+
+        EXAMPLES::
+
+            sage: [A.newform_label() for A, _ in ModularCurve(Gamma(7)).jacobian_decomposition()]
+            ['49.2.a.a', '49.2.c.a']
+        """
+        return self._newform.label()
+
+    def conductor(self) -> Any:
+        r"""
+        Return the conductor, which is the level of the newform to the power of the dimension.
+
+        EXAMPLES::
+
+            sage: ModularCurve("ns+(13)").jacobian_decomposition()[0][0].conductor().factor()
+            13^6
+        """
+        return self._newform.level() ** self.dimension()
 
     def euler_factor(self, p: Any) -> Any:
         r"""
@@ -172,28 +221,27 @@ class JacobianFactor(SageObject):
             sage: A = ModularCurve(11).jacobian_decomposition()[0][0]
             sage: A.euler_factor(2), A.euler_factor(11)
             (2*T^2 + 2*T + 1, -T + 1)
-        """
-        return ZZ["T"](list(self._form.absolute_euler_factor(p)))
 
-    def dirichlet_series(self, length: Any, omit_unknown: bool = False) -> list[Any]:
+        At the prime 7 the factors of `X(b5, ns7)` have additive reduction::
+
+            sage: G = GL2Subgroup.borel(5).intersection(GL2Subgroup.nonsplit_cartan_normalizer(7))
+            sage: {A.euler_factor(7) for A, _ in ModularCurve(G).jacobian_decomposition()}
+            {1}
+        """
+        return ZZ["T"](list(self._form_at(integer(p, "p", 2)).absolute_euler_factor(p)))
+
+    def dirichlet_series(self, length: Any) -> list[Any]:
         r"""
         Return the coefficients `c_0 = 0, c_1, \ldots` of the `L`-function `\sum c_n n^{-s}`, for `n` < ``length``.
-
-        With ``omit_unknown``, the :meth:`unknown_euler_factors` are left out of the product. Without it,
-        needing one of them is an error.
 
         EXAMPLES::
 
             sage: A = ModularCurve("ns+(11)").jacobian_decomposition()[0][0]
-            sage: A.dirichlet_series(13, omit_unknown=True)
-            [0, 1, 0, -1, -2, -3, 0, 0, 0, -2, 0, 0, 2]
             sage: A.dirichlet_series(13)
-            Traceback (most recent call last):
-            ...
-            ValueError: the Euler factor at 11 is not known: the group is not between Gamma1 and Gamma0 there
+            [0, 1, 0, -1, -2, -3, 0, 0, 0, -2, 0, 0, 2]
         """
         length = integer(length, "the length", 0, MAX_TERMS)
-        primes = [p for p in map(int, prime_range(length)) if not (omit_unknown and p in self.unknown_euler_factors())]
+        primes = [int(p) for p in prime_range(length)]
         large = [p for p in primes if p * p >= length]
         series = {p: [1, trace] for p, trace in zip(large, self.traces(large), strict=True)}
         for p in set(primes).difference(large):

@@ -34,6 +34,11 @@ def scale(factor: int, x: Mat) -> Mat:
     return factor * x[0], factor * x[1], factor * x[2], factor * x[3]
 
 
+def primitive(x: Mat) -> Mat:
+    common = gcd(*x)
+    return x[0] // common, x[1] // common, x[2] // common, x[3] // common
+
+
 def reduce(x: Mat, modulus: int) -> Mat:
     return x[0] % modulus, x[1] % modulus, x[2] % modulus, x[3] % modulus
 
@@ -95,3 +100,11 @@ def continued_fraction(x: Mat) -> tuple[list[int], Mat]:
         quotients.append(q := nearest(a, c))
         a, b, c, d = c, d, q * c - a, q * d - b
     return quotients, (a, b, c, d)
+
+
+def triangular_factors(x: Mat) -> tuple[Mat, Mat]:
+    """Write an integer matrix of positive determinant as one of SL2(Z) times a Hermite form."""
+    common = gcd(x[0], x[2])
+    g = with_first_column(x[0] // common, x[2] // common)
+    a, b, _, d = product(adjugate(g), x)
+    return product(g, (1, b // d, 0, 1)), (a, b % d, 0, d)

@@ -45,6 +45,7 @@ _OPERATORS_AT_ONCE = 64
 _MAX_TRIALS = 60
 _SPLIT_FROM = 60
 _FEW_REPEATS = 30
+_LARGE_RANK = 1000
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,10 @@ class Problem:
         if (self.span.dimension // self.unit - self.rank) * _FEW_REPEATS > self.rank:
             step = trial + min(4, self.rank.bit_length() // 2)
             largest = (self.rank**2 + 12) * 2**trial
+        elif self.rank >= _LARGE_RANK:
+            step, largest = trial, 1 + 3 * trial**2
         else:
-            step = trial + (self.rank < 1000 and self.action.weight == 2)
+            step = trial + (self.action.weight == 2)
             largest = 3 * 4**step
         operators = [Hecke(p) for p in islice(self.action.good_primes(), 2 + step + step * step // 4)]
         operators, rng = list(dict.fromkeys([*operators, *self.action.constants(), *forced])), Random(step)
@@ -166,13 +169,15 @@ def decompose(problem: Problem) -> list[EigenSystem]:
         return []
     forced: list[Hecke] = []
     best: Spectrum | None = None
+    # In a large space a trial costs far less than a proof that fails, so a repeated factor must survive more of them.
+    patience, last_gain = 3 if problem.rank >= _LARGE_RANK else 1, 0
     for trial in count():
         spectrum = problem.spectrum(problem.combination(trial, forced), trial)
         degree = spectrum.minimal.degree
         if best is None or degree > best.minimal.degree:
-            best = spectrum
-            if degree < problem.rank:
-                continue
+            best, last_gain = spectrum, trial
+        if degree < problem.rank and trial - last_gain < patience:
+            continue
         if degree == problem.rank or problem.witnesses is not None:
             if degree and (systems := _certify(problem, best, forced)) is not None:
                 return sort_systems(systems)

@@ -35,7 +35,7 @@ def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
 
 
 def product(factors: Sequence[Polynomial]) -> Polynomial:
-    return tuple(map(int, prod(fmpz_poly(list(f)) for f in factors).coeffs()))
+    return tuple(map(int, prod((fmpz_poly(list(f)) for f in factors), start=fmpz_poly([1])).coeffs()))
 
 
 def cyclotomic_cofactors(order: int) -> list[Polynomial]:

@@ -1,0 +1,34 @@
+"""q-expansions beside the first step of the published route, Sage's basis of the ambient space."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from job import Job
+
+GROUP_27 = "27:[[8,13,1,19],[23,23,13,20]]"  # 27.243.12.1
+
+
+def forms(group: str, algorithm: str | None) -> Callable[[], Any]:
+    from sage_modcongruence import ModularCurve
+
+    ModularCurve("x(6)").cusp_forms(5, algorithm=algorithm)
+    return lambda: len(ModularCurve(group).cusp_forms(100, algorithm=algorithm))
+
+
+def sage_ambient() -> Callable[[], Any]:
+    from sage.all import CuspForms, GammaH
+
+    CuspForms(GammaH(49, [8])).q_expansion_basis(5)
+    return lambda: len(CuspForms(GammaH(169, [14])).q_expansion_basis(100))
+
+
+_AMBIENT = {"Sage, ambient": sage_ambient}
+
+JOBS = {
+    "s4": Job("100 terms on X_S4(13), by default", partial(forms, "s4(13)", None), _AMBIENT, 10, expected=3),
+    "s4-twists": Job("the same by twist orbits", partial(forms, "s4(13)", "twist_orbits"), _AMBIENT, expected=3),
+    "forms27": Job("100 terms on 27.243.12.1", partial(forms, GROUP_27, None), memory=1000, expected=12),
+}

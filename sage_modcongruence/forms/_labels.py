@@ -1,0 +1,61 @@
+r"""
+The letters in the LMFDB's labels of newforms, computed with no database.
+
+A label ``N.k.c.x`` has the level, the weight, the Galois orbit of the character and that of the form. Characters of one
+modulus are sorted by their order and then by their traces at `1, 2, 3, \ldots`; newforms with one character are sorted
+by the traces of `a_1, a_2, a_3, \ldots`.
+
+REFERENCES: [CMF]_, Sections 2.2 and 2.3.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.forms._labels import character_letters, letters
+    sage: letters(0r), letters(26r), character_letters(DirichletGroup(13).0^2)
+    ('a', 'ba', 'e')
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cmp_to_key, lru_cache
+from itertools import count
+from math import gcd
+from typing import Any, TypeVar
+
+from sage_modcongruence._sage import pari
+
+from ._expansions import traces
+
+Item = TypeVar("Item")
+
+
+def letters(number: int) -> str:
+    return (letters(number // 26) if number >= 26 else "") + chr(ord("a") + number % 26)
+
+
+def sorted_by_traces(items: Sequence[Item], trace: Callable[[Item, int], Any]) -> list[Item]:
+    """Sort distinct objects by their traces at 1, 2, 3, ..., and compute only as many as that takes."""
+    known = lru_cache(maxsize=None)(lambda i, n: trace(items[i], n))
+
+    def compare(i: int, j: int) -> int:
+        return next(int(difference) for n in count(1) if (difference := known(i, n) - known(j, n)))
+
+    return [items[i] for i in sorted(range(len(items)), key=cmp_to_key(compare))]
+
+
+def character_letters(character: Any) -> str:
+    """Return the letters of the Galois orbit of a Dirichlet character."""
+    modulus, order = int(character.modulus()), int(character.order())
+    if order == 1:
+        return "a"
+    units = pari.znstar(modulus, 1)
+    orbits = [(int(pari.charorder(units, x)), x) for x in pari.chargalois(units)]
+    ramanujan = traces(order, 1)[:, 0]
+
+    def trace(x: Any, n: int) -> int:
+        return int(ramanujan[int(pari.chareval(units, x, n) * order)]) if gcd(n, modulus) == 1 else 0
+
+    rivals = sorted_by_traces([x for size, x in orbits if size == order], trace)
+    kernel = [int(u) for u in character.kernel()]
+    place = next(i for i, x in enumerate(rivals) if not any(pari.chareval(units, x, u) for u in kernel))
+    return letters(sum(size < order for size, _ in orbits) + place)

@@ -1,0 +1,66 @@
+r"""
+Square linear systems over a cyclotomic field whose solution is much smaller than the inverse of their matrix.
+
+A matrix over `\QQ(\zeta)` is a list of rational matrices, one for each element of the power basis. Modulo a prime
+that splits completely, the system is one over `\GF{p}` for each embedding. The solution is guessed by rational
+reconstruction and then checked exactly.
+
+EXAMPLES:
+
+`x (1 + i) = 1`::
+
+    sage: from sage_modcongruence.linalg._cyclotomic_systems import solve_left
+    sage: solve_left([matrix([[1]]), matrix([[1]])], [matrix([[1]]), matrix([[0]])], 4r)
+    [[1/2], [-1/2]]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import gcd, lcm, prod
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._sage import GF, ZZ, matrix
+
+from . import _lattices as lattices
+from ._cyclotomic import cyclotomic
+from ._multimodular import Residues, chinese_remainder, common_fractions
+
+
+def split_primes(order: int) -> Iterator[tuple[Any, list[Any]]]:
+    """Yield prime fields with their primitive roots of unity of the given order."""
+    for p in range(2**23 // order * order - order + 1, order, -order):
+        if ZZ(p).is_prime():
+            root = GF(p).zeta(order)
+            yield GF(p), [root**j for j in range(order) if gcd(j, order) == 1]
+
+
+def reduction(parts: list[Any], root: Any) -> Any:
+    """Return an integral matrix at a root of unity in a prime field."""
+    return sum(part.change_ring(root.parent()) * root**j for j, part in enumerate(parts))
+
+
+def _product(left: list[Any], right: list[Any], order: int) -> list[Any]:
+    ring = cyclotomic(order)
+    powers, size = ring.units.dense()[np.arange(2 * ring.degree) * ring.zeta % ring.nunits].tolist(), ring.degree
+    sums = [sum(left[i] * right[n - i] for i in range(size) if 0 <= n - i < size) for n in range(2 * size - 1)]
+    return [sum(part * powers[n][j] for n, part in enumerate(sums)) for j in range(size)]
+
+
+def solve_left(square: list[Any], images: list[Any], order: int) -> list[Any]:
+    """Return `X` with ``X * square = images``, for an invertible integral matrix."""
+    scale = lcm(*(int(part.denominator()) for part in images))
+    images, residues = [(part * scale).change_ring(ZZ) for part in images], Residues()
+    for field, roots in split_primes(order):
+        squares = [reduction(square, root) for root in roots]
+        if not all(x.is_invertible() for x in squares):
+            continue
+        values = matrix([(reduction(images, root) * ~x).list() for root, x in zip(roots, squares, strict=True)])
+        residues[int(field.order())] = lattices.to_array(~matrix.vandermonde(roots, field) * values)
+        if (guess := common_fractions(chinese_remainder(residues), prod(residues))) is not None:
+            parts = [lattices.from_array(row.reshape(images[0].dimensions())) for row in guess[0]]
+            if _product(parts, square, order) == [part * guess[1] for part in images]:
+                return [part / (guess[1] * scale) for part in parts]
+    raise ArithmeticError("the matrix is not invertible")

@@ -1,0 +1,119 @@
+r"""
+Lattices in `\QQ^n`, as the rows of Sage matrices: saturation, reduction and integer kernels.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.linalg._lattices import short_kernel, saturating
+    sage: A = matrix([[1, 1, 1], [1, 3, 5]])
+    sage: (saturating(A) * A).hermite_form()
+    [ 1  0 -1]
+    [ 0  1  2]
+    sage: short_kernel(A.transpose())
+    [ 1 -2  1]
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+from numpy import ndarray
+
+from sage_modcongruence._sage import GF, QQ, ZZ, matrix, pari
+
+from ._sparse import exact_array
+
+_INTERRUPTIBLE_FROM = 250  # the rank from which LLL goes to PARI, where Ctrl-C works
+_PRIME = 8388593  # the largest for which Sage eliminates in floating point
+
+
+def from_array(entries: ndarray) -> Any:
+    """Return integers as a Sage matrix, with a row for each value of the first index."""
+    return matrix(ZZ, len(entries), int(np.prod(entries.shape[1:])), entries.ravel().tolist())
+
+
+def integral(rows: Any) -> tuple[Any, Any]:
+    """Return the numerators of a rational matrix and their common denominator."""
+    denominator = rows.denominator()
+    return (rows if denominator == 1 else rows * denominator).change_ring(ZZ), denominator
+
+
+def to_array(rows: Any) -> ndarray:
+    return exact_array(list(map(int, rows.list()))).reshape(rows.dimensions())
+
+
+def product(left: ndarray, right: ndarray) -> ndarray:
+    """Multiply the last index of an integer array by a matrix, exactly."""
+    flat, shape = left.reshape(-1, left.shape[-1]), (*left.shape[:-1], right.shape[1])
+    bound = int(abs(flat).max(initial=1)) * int(abs(right).max(initial=1)) * len(right)
+    if bound < 2**63:
+        kind = float if bound < 2**53 else np.int64
+        return (flat.astype(kind) @ right.astype(kind)).astype(np.int64).reshape(shape)
+    return to_array(from_array(flat) * from_array(right)).reshape(shape)
+
+
+def independent_rows(rows: Any) -> list[int]:
+    """Return the first rows that are independent modulo a fixed prime. They nearly always span the others."""
+    return list(integral(rows)[0].change_ring(GF(_PRIME)).pivot_rows()) if rows.nrows() and rows.ncols() else []
+
+
+def independent_columns(rows: Any) -> list[int]:
+    """Return columns in which independent rows stay independent."""
+    found = integral(rows)[0].change_ring(GF(_PRIME)).pivots()
+    return list(found if len(found) == rows.nrows() else rows.change_ring(QQ).pivots())
+
+
+def saturating(rows: Any) -> Any:
+    """
+    Return a matrix that takes independent rows to a basis of the integer vectors in their span.
+
+    That basis depends only on the span. It is the echelon basis, divided by a basis of the lattice of its columns.
+    """
+    size, (numerators, denominator) = rows.nrows(), integral(rows)
+    if not size:
+        return matrix(QQ, 0, 0)
+    square = numerators.matrix_from_columns(independent_columns(numerators))
+    rng, change = np.random.default_rng(0), square.change_ring(QQ).inverse()
+    while True:
+        mixed = change * (numerators * from_array(rng.integers(-999, 999, (rows.ncols(), 8))))
+        if mixed.denominator() == 1 and (mixed := change * numerators).denominator() == 1:
+            return change * denominator
+        mixed, index = integral(mixed)
+        change = matrix(ZZ, size, size, pari(mixed).mathnfmodid(index).sage()).inverse() * index * change
+
+
+def reducing(gram: Any) -> Any:
+    """Return a unimodular matrix that takes rows with the given Gram matrix to an LLL-reduced basis."""
+    if gram.nrows() < 2:
+        return matrix.identity(gram.nrows())
+    gram = integral(gram)[0]
+    if gram.nrows() >= _INTERRUPTIBLE_FROM:
+        return pari(gram).qflllgram().mattranspose().sage()
+    change = fmpz_mat(to_array(gram).tolist()).lll(transform=True, rep="gram", gram="exact")[1]
+    return matrix(ZZ, *gram.dimensions(), list(map(int, change.entries())))
+
+
+def signs(rows: Any) -> Any:
+    """Return the diagonal matrix that makes the first nonzero entry of each row positive."""
+    return matrix.diagonal(ZZ, [next(x for x in row if x).sign() for row in rows], sparse=False)
+
+
+def shortening(rows: Any) -> Any:
+    """Return a matrix that takes independent rows to an LLL-reduced basis of the integer vectors in their span."""
+    basis = (change := saturating(rows)) * rows
+    change = reducing(basis * basis.transpose()) * change
+    return signs(change * rows) * change
+
+
+def short_kernel(rows: Any) -> Any:
+    """Return an LLL-reduced basis of the integer relations between rows."""
+    size, columns = rows.nrows(), integral(rows)[0].transpose()
+    chosen = columns.matrix_from_rows(independent_rows(columns))
+    while True:
+        if chosen.nrows() == size:
+            return matrix(ZZ, 0, size)
+        kernel = pari(chosen).matkerint().mattranspose().sage() if chosen.nrows() else matrix.identity(size)
+        if not kernel * rows:
+            return signs(kernel) * kernel
+        chosen = columns.matrix_from_rows(columns.pivot_rows())
