@@ -10,6 +10,7 @@ try:
 except ImportError:
     import sage.all
 
+from cypari2.handle_error import PariError
 from sage.arith.misc import divisors, euler_phi, factor, kronecker, next_prime, primitive_root, sigma
 from sage.categories.fields import Fields
 from sage.categories.hecke_modules import HeckeModules
@@ -23,6 +24,7 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
 from sage.misc.latex import latex
 from sage.misc.lazy_import import LazyImport
+from sage.misc.misc_c import prod
 from sage.misc.repr import repr_lincomb
 from sage.modular.arithgroup import all as arithgroup
 from sage.modular.arithgroup.arithgroup_generic import ArithmeticSubgroup
@@ -39,6 +41,7 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.fast_arith import prime_range
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic, Zmod
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import CyclotomicField, NumberField, NumberField_cyclotomic
@@ -63,3 +66,11 @@ libgap = LazyImport("sage.libs.gap.libgap", "libgap")
 SageModularSymbols = LazyImport("sage.modular.modsym.modsym", "ModularSymbols")
 SageCuspForms = LazyImport("sage.modular.modform.constructor", "CuspForms")
 SageNewform = LazyImport("sage.modular.modform.element", "Newform")
+Conic = LazyImport("sage.schemes.plane_conics.constructor", "Conic")
+Curve = LazyImport("sage.schemes.curves.constructor", "Curve")
+EllipticCurve = LazyImport("sage.schemes.elliptic_curves.constructor", "EllipticCurve")
+HyperellipticCurve = LazyImport("sage.schemes.hyperelliptic_curves.constructor", "HyperellipticCurve")
+IntegralProjectiveCurve = LazyImport("sage.schemes.curves.projective_curve", "IntegralProjectiveCurve")
+ProjectiveSpace = LazyImport("sage.schemes.projective.projective_space", "ProjectiveSpace")
+cm_j_invariants_and_orders = LazyImport("sage.schemes.elliptic_curves.cm", "cm_j_invariants_and_orders")
+toric_varieties = LazyImport("sage.schemes.toric.library", "toric_varieties")

@@ -24,6 +24,7 @@ _BUILDERS = {
     "curve": ("curves._curve", "ModularCurve"),
     "newform": ("forms._newform", "restore_newform"),
     "twist orbit space": ("forms._twist_orbits", "TwistOrbitSpace"),
+    "rational point": ("curves._geometry", "RationalPoint"),
     "call": ("_saving", "call_method"),
 }
 

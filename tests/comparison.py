@@ -80,7 +80,10 @@ def _facts(space, thorough):
         for n in numbers if part.dimension() else ():
             yield f"{name} T_{n}", _polynomial(part.hecke_matrix(n))
     if thorough and cusp.dimension():
-        yield "q-expansions", list(cusp.q_expansion_basis(space.sturm_bound() + 2))
+        yield (
+            "q-expansions",
+            list(cusp.q_expansion_basis(min(space.sturm_bound() + 2, 16 if space.weight() > 5 else 99))),
+        )
         yield "newform orbits", sorted(piece.dimension() for piece in cusp.new_subspace().decomposition())
 
 

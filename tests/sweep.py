@@ -1,6 +1,7 @@
 """
 The long checks. ``tables`` is the invariants of every row of the reference tables, and ``sage`` every comparison with
-Sage's modular symbols. ``forms`` compares the two algorithms for q-expansions, and ``labels`` the names of newforms.
+Sage's modular symbols. ``forms`` compares the two algorithms for q-expansions, ``labels`` the names of newforms,
+and ``models`` the equations of curves.
 """
 
 import argparse
@@ -33,6 +34,7 @@ SWEEPS = {
         {name: [(name, i) for i in range(len(cases()))] for name, cases in comparison.FAMILIES.items()},
     ),
     "forms": _of_rows("forms", tables.form_differences),
+    "models": _of_rows("models", tables.model_differences),
     "labels": _of_rows("labels", tables.label_differences),
 }
 

@@ -6,6 +6,8 @@ import random
 from functools import cache
 from pathlib import Path
 
+from equations import differ_by_moebius, point_count_differences
+
 from sage_modcongruence import GL2Subgroup, ModularCurve
 from sage_modcongruence.forms._descent import check_hypotheses
 from sage_modcongruence.forms._shape import Shape
@@ -63,6 +65,9 @@ def rows_for(check):
     if check == "forms":
         small = [row for row in rows(GROUP_TABLES[0]) if row["modulus"] <= 16 and 1 <= row["genus"] <= 10]
         return sorted(filter(_meets_hypotheses, small), key=lambda row: row["modulus"])
+    if check == "models":
+        whole = [row for name in (*GROUP_TABLES[:2], CARTAN_TABLE) for row in rows(name)]
+        return [row for row in whole if (row["genus"] <= 5 and row["modulus"] <= 40) or "j_map" in row]
     named = [row for name in (*GROUP_TABLES, CARTAN_TABLE) for row in rows(name) if row.get("newforms")]
     return [row for row in named if all(int(label.split(".")[0]) <= 1000 for label in row["newforms"])]
 
@@ -77,3 +82,20 @@ def label_differences(row):
     factors = ModularCurve(GL2Subgroup(row["modulus"], row["generators"])).jacobian_decomposition()
     labels = sorted(factor.newform_label() for factor, m in factors for _ in range(m))
     return {} if labels == sorted(row["newforms"]) else {"newforms": labels}
+
+
+def model_differences(row):
+    """Count points on the model, and compare its j-map or its elliptic curve with the table."""
+    curve = ModularCurve(GL2Subgroup(row["modulus"], row["generators"]))
+    found = point_count_differences(curve, row["modulus"])
+    if "j_map" in row and not (curve.model_type() == "line" and differ_by_moebius(curve.j_map(), row["j_map"])):
+        found["j_map"] = curve.j_map()
+    if "elliptic_curve" in row and (
+        curve.model_type() != "elliptic" or curve.model().cremona_label() != row["elliptic_curve"]
+    ):
+        found["elliptic_curve"] = curve.model()
+    if row["genus"] == 1 and [int(p) for p, t in row.get("traces", {}).items() if curve.jacobian().ap(int(p)) != t]:
+        found["jacobian"] = curve.jacobian()
+    if len(curve.rational_cusps()) != curve.nrational_cusps():
+        found["rational_cusps"] = curve.rational_cusps()
+    return found

@@ -8,7 +8,11 @@ import sys
 import termios
 
 import pytest
+import sage.all
+from equations import CONIC_COVER
+from sage.repl.preparse import preparse
 
+from sage_modcongruence import ModularCurve
 from sage_modcongruence.cli._main import main
 
 
@@ -36,6 +40,24 @@ def test_forms_and_labels(capsys):
     assert (data["forms"], data["width"]) == ([[[0], [1], [-2], [-1]]], 1)
     assert "f0 = 1 + 240*q + O(q^2)" in run(capsys, "forms", "b(1)", "--prec=2", "--weight=4", "--space=modular")[1]
     assert json.loads(run(capsys, "decompose", "borel(22)", "--labels", "--json")[1])["newforms"] == ["11.2.a.a"] * 2
+
+
+@pytest.mark.parametrize("group", ["b(1)", "ns(3)", "b(11)", "b(22)", "b(43)", "b(38)", CONIC_COVER])
+def test_model_as_input_for_sage(capsys, group):
+    names = dict(vars(sage.all))
+    exec(preparse(run(capsys, "model", group, "--format", "sage")[1]), names)
+    expected = ModularCurve(group).model()
+    assert group == "b(1)" or list(map(str, names["C"].defining_polynomials())) == list(
+        map(str, expected.defining_polynomials())
+    )
+    assert run(capsys, "model", group, "--format", "magma")[1].count("C := ") == 1
+
+
+def test_model(capsys):
+    data = json.loads(run(capsys, "model", "b(37)", "--atkin-lehner", "37", "--json")[1])
+    assert (data["genus"], data["type"], data["equations"]) == (1, "elliptic", ["-x^3 + y^2*z + x*z^2 + y*z^2"])
+    assert run(capsys, "model", "b(1)", "--j-map")[1].endswith("j = t\n")
+    assert "&= 0" in run(capsys, "model", "b(43)", "--format", "latex")[1]
 
 
 def test_hecke(capsys):

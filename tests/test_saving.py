@@ -27,6 +27,10 @@ OBJECTS = {
     ),
     "newform": lambda: ModularCurve("x1(13)").jacobian_decomposition()[0][0].newform(),
     "twisted form": lambda: TwistOrbitSpace(1, 7).fixed_subspace([[0, -1, 1, 0]]).gen(),
+    "quotient": lambda: ModularCurve(30).quotient([[0, -1, 30, 0]]),
+    "automorphism": lambda: ModularCurve(30).atkin_lehner(5),
+    "map": lambda: ModularCurve(30).map_to(ModularCurve(15)),
+    "points": lambda: ModularCurve(11).rational_points(),
     "curve": lambda: ModularCurve("ns+(13)"),
     "decomposition": lambda: ModularCurve(66).jacobian_decomposition(),
 }

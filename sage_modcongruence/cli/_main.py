@@ -43,6 +43,12 @@ def _parser() -> argparse.ArgumentParser:
     forms.add_argument("--weight", type=int, default=2, metavar="K", help="the weight (default: 2)")
     forms.add_argument("--space", choices=["cuspidal", "modular", "eisenstein"], default="cuspidal", help="which forms")
     forms.add_argument("--algorithm", choices=["eisenstein", "twist_orbits"], help="(default: the faster)")
+    model = command("model", "print equations for the curve over Q")
+    model.add_argument("--format", choices=["text", "json", "latex", "sage", "magma"], default="text")
+    model.add_argument("--j-map", action="store_true", help="print the j-invariant as a function too")
+    model.add_argument(
+        "--atkin-lehner", type=int, action="append", metavar="Q", help="divide by w_Q; this may be given several times"
+    )
     hecke = command("hecke", "print the factored characteristic polynomial of T_N on the cusp forms")
     hecke.add_argument("n", metavar="N", type=int, help="the number of the Hecke operator")
     hecke.add_argument("--weight", type=int, default=2, metavar="K", help="the weight (default: 2)")
@@ -68,7 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         threads(options.threads)
         with watching(_progress_bar) if sys.stderr.isatty() else nullcontext():
             data, text = REPORTS[options.command](options)
-        print(json.dumps(data) if options.json else text, flush=True)
+        print(json.dumps(data) if options.json or getattr(options, "format", None) == "json" else text, flush=True)
     except (ValueError, TypeError) as error:
         print(f"modcongruence: error: {error}", file=sys.stderr)
         return 2

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -16,30 +15,16 @@ from sage_modcongruence.groups._units import primes_prime_to
 from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
 from sage_modcongruence.symbols._eigenform import MAX_TERMS
 
-Report = tuple[dict[str, Any], str]
+from ._model import model
+from ._tables import Report, basics, columns, fields
 
 _MAX_PRIMES = 10**4
-
-
-def _columns(rows: Sequence[Sequence[Any]]) -> str:
-    widths = [max(len(str(entry)) for entry in column) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(str(x).rjust(w) for x, w in zip(row, widths, strict=True)) for row in rows)
-
-
-def _fields(data: dict[str, Any]) -> str:
-    width = max(map(len, data))
-    words = {key: ("yes" if value else "no") if isinstance(value, bool) else value for key, value in data.items()}
-    return "\n".join(f"{key.replace('_', ' '):{width}}  {value}" for key, value in words.items())
-
-
-def _basics(group: GL2Subgroup) -> dict[str, Any]:
-    return {"level": int(group.level()), "index": int(group.index()), "genus": int(group.genus())}
 
 
 def info(options: Namespace) -> Report:
     group = GL2Subgroup(options.group)
     widths = [int(width) for width in group.cusp_widths()]
-    data = _basics(group) | {
+    data = basics(group) | {
         "modulus": int(group.modulus()),
         "cusps": len(widths),
         "rational_cusps": int(ModularCurve(group).nrational_cusps()),
@@ -52,7 +37,7 @@ def info(options: Namespace) -> Report:
     shown = ", ".join(
         f"{width} ({count} times)" if count > 1 else str(width) for width, count in Counter(widths).items()
     )
-    return data, _fields(data | {"cusp_widths": shown})
+    return data, fields(data | {"cusp_widths": shown})
 
 
 def decompose(options: Namespace) -> Report:
@@ -61,7 +46,7 @@ def decompose(options: Namespace) -> Report:
     primes = list(islice(primes_prime_to(int(group.level())), count))
     rows: list[list[Any]]
     rows = [[int(x) for x in (A.dimension(), m, *A.traces(primes))] for A, m in curve.jacobian_decomposition()]
-    data: dict[str, Any] = _basics(group) | {
+    data: dict[str, Any] = basics(group) | {
         "determinant_index": int(group.determinant_index()),
         "dims": [row[0] for row in rows for _ in range(row[1])],
         "factors": [
@@ -69,7 +54,7 @@ def decompose(options: Namespace) -> Report:
             for d, m, *traces in rows
         ],
     }
-    lines = [_fields(_basics(group)), ""]
+    lines = [fields(basics(group)), ""]
     if group.determinant_index() > 1:
         lines.append(f"The curve has {data['determinant_index']} components; this is the Weil restriction to Q.")
     header = ["dimension", "multiplicity", *(f"tr a_{p}" for p in primes)]
@@ -80,14 +65,14 @@ def decompose(options: Namespace) -> Report:
         for label, row, factor in zip(labels, rows, data["factors"], strict=True):
             row.append(label)
             factor["newform"] = label
-    return data, "\n".join([*lines, _columns([header, *rows]) if rows else "The Jacobian is zero."])
+    return data, "\n".join([*lines, columns([header, *rows]) if rows else "The Jacobian is zero."])
 
 
 def forms(options: Namespace) -> Report:
     group, prec = GL2Subgroup(options.group), integer(options.prec, "--prec", 1, MAX_TERMS)
     found = ModularCurve(group)._space(options.weight, options.space, options.algorithm).expand(IDENTITY, prec)
-    data = _basics(group) | {"weight": options.weight, "prec": prec, "width": found.width, "conductor": found.conductor}
-    lines = [_fields(_basics(group) | {"weight": options.weight, "q": f"exp(2 pi i tau / {found.width})"}), ""]
+    data = basics(group) | {"weight": options.weight, "prec": prec, "width": found.width, "conductor": found.conductor}
+    lines = [fields(basics(group) | {"weight": options.weight, "q": f"exp(2 pi i tau / {found.width})"}), ""]
     lines += [f"f{i} = {f}" for i, f in enumerate(found.series())] or ["The space is zero."]
     return data | {"forms": found.array()[0].tolist()}, "\n".join(lines)
 
@@ -99,14 +84,14 @@ def hecke(options: Namespace) -> Report:
     space = ArbitraryCongruenceModularSymbols(group, options.weight, sign).cuspidal_subspace()
     polynomial = space.hecke_polynomial(options.n)
     factors = polynomial.factor()
-    data = _basics(group) | {"n": options.n, "weight": options.weight, "sign": sign}
+    data = basics(group) | {"n": options.n, "weight": options.weight, "sign": sign}
     data |= {"dimension": int(space.dimension()), "trace": -int(polynomial[space.dimension() - 1])}
-    text = _fields(data | {"polynomial": factors})
+    text = fields(data | {"polynomial": factors})
     data["factors"] = [{"coefficients": [int(c) for c in f], "multiplicity": int(e)} for f, e in factors]
     if options.matrix:
         data["matrix"] = [[str(x) for x in row] for row in space.hecke_matrix(options.n)]
-        text += "\n\n" + _columns(data["matrix"]) if data["matrix"] else ""
+        text += "\n\n" + columns(data["matrix"]) if data["matrix"] else ""
     return data, text
 
 
-REPORTS = {"info": info, "decompose": decompose, "forms": forms, "hecke": hecke}
+REPORTS = {"info": info, "decompose": decompose, "forms": forms, "hecke": hecke, "model": model}

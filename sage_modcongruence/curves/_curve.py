@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 
 from sage_modcongruence._arguments import integer
-from sage_modcongruence._sage import QQ, ZZ, get_flag
+from sage_modcongruence._sage import QQ, ZZ, FractionFieldElement, get_flag
 from sage_modcongruence._saving import saved
 from sage_modcongruence.groups._cusps import count_rational_cusps
 from sage_modcongruence.groups._subgroup import GL2Subgroup
@@ -37,13 +37,16 @@ from sage_modcongruence.symbols._engine import Engine
 from sage_modcongruence.symbols._level import Level
 from sage_modcongruence.symbols._systems import Systems
 
+from ._cover import Cover
 from ._factor import JacobianFactor
 from ._forms import CurveForms
+from ._geometry import CurveGeometry
+from ._quotient import QuotientCurve
 
 _DIRECT_TRACE_LIMIT = 10**6  # the genus times p up to which a trace is cheaper than the decomposition
 
 
-class ModularCurve(CurveForms):
+class ModularCurve(CurveForms, CurveGeometry):
     r"""
     The modular curve `X_G` over `\QQ`.
 
@@ -80,6 +83,13 @@ class ModularCurve(CurveForms):
     @cached_property
     def _systems(self) -> Systems:
         return Systems(Engine(Level.of_group(self._even, connected=False), 2, 1, QQ))
+
+    @cached_property
+    def _cover(self) -> Cover:  # type: ignore[override]
+        return Cover(self._even)
+
+    def _quotient(self, cover: Cover) -> QuotientCurve:
+        return QuotientCurve(self, cover)
 
     def group(self) -> GL2Subgroup:
         r"""
@@ -190,6 +200,12 @@ class ModularCurve(CurveForms):
             raise ValueError(f"{p} divides the level {self.level()}, so the curve may have bad reduction there")
         return p
 
+    def _good_prime_power(self, q: Any) -> tuple[int, int]:
+        p, exponent = ZZ(integer(q, "q", 2)).perfect_power()
+        if p <= MAX_N and not p.is_prime():
+            raise ValueError(f"{q} is not a prime power")
+        return self._good_prime(p), int(exponent)
+
     def hecke_trace(self, p: Any) -> Any:
         r"""
         Return the trace of `T_p` on the cusp forms of weight 2, for a prime that does not divide the level.
@@ -236,11 +252,8 @@ class ModularCurve(CurveForms):
             sage: X.point_count(2), X.point_count(8)
             (3, 24)
         """
-        q = integer(q, "q", 2)
-        p, exponent = ZZ(q).perfect_power()
-        if p <= MAX_N and not p.is_prime():
-            raise ValueError(f"{q} is not a prime power")
-        p = self._good_prime(p)
+        p, exponent = self._good_prime_power(q)
+        q = p**exponent
         if not self._even.determinants[q % self._even.modulus]:
             return ZZ(0)
         if exponent == 1:
@@ -251,3 +264,24 @@ class ModularCurve(CurveForms):
             f = factor.euler_factor(p)
             trace -= multiplicity * (f.derivative() * f.inverse_series_trunc(exponent))[exponent - 1]
         return ZZ(self._even.components * (q + 1) - trace)
+
+    def j_map(self) -> Any:
+        r"""
+        Return the `j`-invariant as a function on :meth:`model`.
+
+        On the line it is an element of `\QQ(t)`, where `t = x/z`. Otherwise it is a ratio of two forms of one degree in
+        the coordinates. These may both vanish at a point, where ``map_to(ModularCurve(1))`` still has a value.
+
+        EXAMPLES::
+
+            sage: ModularCurve(3).j_map().factor()
+            (81) * (t - 3)^-3 * (t - 8/3) * t^3
+            sage: j = ModularCurve(11).j_map(); j(5, 5, 1), j(5, -6, 1)
+            (-32768, -24729001)
+        """
+        numerator, denominator = self._j.shortest
+        if self.model_type() == "line":
+            t = QQ["t"].gen()
+            return numerator(t, 1) / denominator(t, 1)
+        field = numerator.parent().fraction_field()
+        return FractionFieldElement(field, numerator, denominator, reduce=False)

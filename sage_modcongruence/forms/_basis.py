@@ -19,8 +19,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
-import numpy as np
-
 from sage_modcongruence._arguments import abbreviate
 from sage_modcongruence._sage import QQ, ZZ, divisors, matrix
 from sage_modcongruence.groups import _matrices as mat
@@ -29,7 +27,7 @@ from sage_modcongruence.linalg import _lattices as lattices
 
 from ._descent import Descent, check_hypotheses, split_level
 from ._eisenstein import spanning_products, spanning_series
-from ._expansions import Expansions, aligned, traces
+from ._expansions import Expansions, aligned
 from ._shape import Shape
 
 ALGORITHMS = ("eisenstein", "twist_orbits")
@@ -92,7 +90,7 @@ class Basis:
         change = matrix.identity(QQ, self.size)
         if self.size:
             change = lattices.saturating(first.rows)
-            change = lattices.reducing(_gram_matrix(first.combined(change))) * change
+            change = lattices.reducing(first.combined(change).gram_matrix()) * change
             change = lattices.signs(change * first.rows) * change
         self._change, self._longest = change, {mat.IDENTITY: first.combined(change)}
 
@@ -136,13 +134,6 @@ class Basis:
             sieved = Expansions(found.rows, conductor, n // a).with_width(1).with_width(a).truncated(prec)
             parts.append(sieved.rows * a ** (self.shape.weight - 1))
         return Expansions(sum(parts), conductor, width)
-
-
-def _gram_matrix(forms: Expansions) -> Any:
-    powers = np.arange(forms.degree)
-    form = traces(forms.conductor, 1)[np.subtract.outer(powers, powers), 0]
-    values = forms.array()[0]
-    return lattices.from_array(lattices.product(values, form)) * lattices.from_array(values).transpose()
 
 
 def default_algorithm(shape: Shape) -> str:

@@ -40,7 +40,7 @@ import numpy as np
 from numpy import ndarray
 
 from sage_modcongruence._runtime import progress
-from sage_modcongruence._sage import QQ, ZZ, bernoulli_polynomial, matrix
+from sage_modcongruence._sage import QQ, ZZ, bernoulli_polynomial, divisors, matrix
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._matrices import Mat
 from sage_modcongruence.groups._units import phi
@@ -167,9 +167,19 @@ def _collect(shape: Shape, dimension: int, single: bool, known: Products | None 
     rows = known.first_terms.rows if known else expand_products(shape, [], mat.IDENTITY, shape.sturm).rows
     target, failures = dimension * shape.group.components, 0
 
+    sizes, generators = [int(d) for d in divisors(n)], shape.fixing.generators
+
+    def vector() -> tuple[int, int]:
+        """Draw evenly from the cusps and the orders, since a rare kind of vector may be needed."""
+        x = mat.adjugate(shape.cusp_matrix(rng.randrange(len(shape.group.table.widths))))
+        for g in rng.choices(generators, k=3 * len(generators)):
+            x = mat.product(x, mat.power(g, rng.randrange(2 * n), n))
+        factor = rng.choice([1, rng.choice(sizes[:-1])])
+        return mat.reduce(mat.scale(factor * rng.randrange(1, n // factor), x), n)[2:]
+
     def draw() -> Product:
-        (a, b), (c, d) = (divmod(rng.randrange(1, n * n), n) for _ in range(2))
-        return Product((a, b, c, d), 0 if single else rng.randint(1, k // 2), rng.randrange(n))
+        twist = rng.randrange(n) * rng.choice([1, rng.choice(sizes), n // shape.infinity.conductor]) % n
+        return Product((*vector(), *vector()), 0 if single else rng.randint(1, k // 2), twist)
 
     while len(products) < target:
         more = [draw() for _ in range(target - len(products) + 2 + failures // 2)]

@@ -112,6 +112,12 @@ class Expansions:
         spread = Expansions(twisted, order, 1).with_width(a // common)
         return Expansions(spread.rows, order, period // common)
 
+    def gram_matrix(self) -> Any:
+        """Return a multiple of the Gram matrix for the sum of `|a_n|^2` over all terms and all embeddings."""
+        powers, values = np.arange(self.degree), self.array()[0]
+        form = traces(self.conductor, 1)[np.subtract.outer(powers, powers), 0]
+        return lattices.from_array(lattices.product(values, form)) * lattices.from_array(values).transpose()
+
     def series(self) -> list[Any]:
         """Return Sage power series, whose variable is `q^{1/width}`."""
         field, size = cyclotomic_field(self.conductor), self.degree

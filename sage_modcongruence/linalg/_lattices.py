@@ -20,11 +20,13 @@ import numpy as np
 from flint import fmpz_mat
 from numpy import ndarray
 
+from sage_modcongruence._runtime import progress
 from sage_modcongruence._sage import GF, QQ, ZZ, matrix, pari
 
 from ._sparse import exact_array
 
 _INTERRUPTIBLE_FROM = 250  # the rank from which LLL goes to PARI, where Ctrl-C works
+_ROWS_AT_ONCE = 80
 _PRIME = 8388593  # the largest for which Sage eliminates in floating point
 
 
@@ -106,14 +108,59 @@ def shortening(rows: Any) -> Any:
     return signs(change * rows) * change
 
 
+def _large_kernel(columns: Any) -> Any:
+    """
+    Reduce the identity beside a large multiple of the equations, in steps between which Ctrl-C works.
+
+    Short rows that satisfy the equations are a basis of the kernel as soon as there are enough of them.
+    """
+    (rank, size), weight = columns.dimensions(), 2**16
+    equations = to_array((shortening(columns) * columns).transpose().change_ring(ZZ)).astype(object)
+    rows, done = np.identity(size, object), 0
+    while True:
+        ends = [*range(done + _ROWS_AT_ONCE, size, _ROWS_AT_ONCE), size]
+        for done in progress(ends, len(ends), "short relations"):
+            both = np.hstack((rows[:done, :done], product(rows[:done], equations).astype(object) * weight))
+            found = fmpz_mat(both.tolist()).lll(delta=0.99 if done == size else 0.75)
+            rows[:done, :done] = np.array(list(map(int, found.entries())), object).reshape(done, -1)[:, :done]
+        if not product(rows[: size - rank], equations).any():
+            return from_array(rows[: size - rank])
+        weight *= weight
+
+
 def short_kernel(rows: Any) -> Any:
     """Return an LLL-reduced basis of the integer relations between rows."""
     size, columns = rows.nrows(), integral(rows)[0].transpose()
     chosen = columns.matrix_from_rows(independent_rows(columns))
     while True:
-        if chosen.nrows() == size:
-            return matrix(ZZ, 0, size)
-        kernel = pari(chosen).matkerint().mattranspose().sage() if chosen.nrows() else matrix.identity(size)
+        if chosen.nrows() in (0, size):
+            kernel = matrix.identity(size)[chosen.nrows() :]
+        elif size - chosen.nrows() > _ROWS_AT_ONCE // 2:
+            kernel = _large_kernel(chosen)
+        else:
+            kernel = pari(chosen).matkerint().mattranspose().sage()
         if not kernel * rows:
             return signs(kernel) * kernel
         chosen = columns.matrix_from_rows(columns.pivot_rows())
+
+
+def preimage(rows: Any, space: Any) -> Any:
+    """Return a basis of the combinations of some rows that lie in the span of others."""
+    echelon = space.change_ring(QQ).echelon_form()
+    pivots = echelon.pivots()
+    return (rows - rows.matrix_from_columns(pivots) * echelon[: len(pivots)]).left_kernel_matrix()
+
+
+def generators_modulo(basis: Any, images: Any) -> Any:
+    """Return short rows that generate a lattice modulo the kernel of a map, given the images of its basis."""
+    images = integral(images)[0]
+    images = images.matrix_from_columns(images.pivots())
+    images = (saturating(images.transpose()) * images.transpose()).transpose().change_ring(ZZ)
+    weight = 2**20
+    while True:
+        both = (weight * images).augment(basis).LLL()
+        found = [i for i, row in enumerate(both[:, : images.ncols()]) if row]
+        if len(found) == images.ncols():
+            rows = both.matrix_from_rows(found)[:, images.ncols() :]
+            return signs(rows) * rows
+        weight *= weight

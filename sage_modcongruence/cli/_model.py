@@ -1,0 +1,73 @@
+"""The ``model`` subcommand: equations as text, JSON, LaTeX, or input for Sage and Magma."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Any
+
+from sage_modcongruence._sage import latex
+from sage_modcongruence.curves._curve import ModularCurve
+from sage_modcongruence.groups._subgroup import GL2Subgroup
+
+from ._tables import Report, basics, fields
+
+
+def model_data(curve: Any) -> dict[str, Any]:
+    """Return the JSON fields of a model."""
+    names = curve._embedding.ring.variable_names()
+    return {
+        "type": curve.model_type(),
+        "variables": list(names),
+        "weights": list(curve.coordinate_weights()),
+        "equations": [str(f) for f in curve.equations()],
+    }
+
+
+def _source(curve: Any, magma: bool) -> str:
+    """Return input that defines the curve as ``C``."""
+    data, model = model_data(curve), curve.model()
+    names, equations = ", ".join(data["variables"]), ",\n    ".join(data["equations"])
+    dimension, weights = len(data["weights"]) - 1, data["weights"]
+    if data["type"] == "elliptic":
+        lines = [f"C = EllipticCurve({list(model.ainvs())})"]
+    elif hasattr(model, "hyperelliptic_polynomials"):
+        f, h = model.hyperelliptic_polynomials()
+        lines = ["R.<x> = PolynomialRing(QQ)", f"C = HyperellipticCurve(R{'!' * magma}({f}), R{'!' * magma}({h}))"]
+    elif max(weights) > 1:
+        space = f"ProjectiveSpace(QQ, {weights})" if magma else f"toric_varieties.WP({weights})"
+        lines = [
+            f"P.<{names}> = {space}",
+            f"C = Curve(P, [{equations}])" if magma else f"C = P.subscheme([{equations}])",
+        ]
+    else:
+        curve_of = f"Curve(P, [{equations}])" if magma else f"Curve([{equations}], P)"
+        lines = [f"P.<{names}> = ProjectiveSpace(QQ, {dimension})", f"C = {curve_of if equations else 'Curve(P)'}"]
+    if magma:
+        lines = [line.replace(" = ", " := ").replace(".<", "<").replace("QQ", "Rationals()") + ";" for line in lines]
+    return "\n".join(lines)
+
+
+def model(options: Namespace) -> Report:
+    group = GL2Subgroup(options.group)
+    curve: Any = ModularCurve(group)
+    if options.atkin_lehner:
+        if options.j_map:
+            raise ValueError("a quotient has no j-map")
+        curve = curve.quotient([curve.atkin_lehner(q) for q in options.atkin_lehner])
+    data: dict[str, Any] = basics(group) | {"genus": int(curve.genus())} | model_data(curve)
+    j = curve.j_map() if options.j_map else None
+    data |= {"j_map": str(j)} if options.j_map else {}
+    if options.format in ("sage", "magma"):
+        comment = "//" if options.format == "magma" else "#"
+        return data, _source(curve, options.format == "magma") + f"\n{comment} j = {j}" * options.j_map
+    if options.format == "latex":
+        lines = [f"{latex(f)} &= 0" for f in curve.equations()] + [f"j &= {latex(j)}"] * options.j_map
+        return data, "\\begin{align*}\n" + (" \\\\\n".join(lines) or r"\mathbf{P}^1") + "\n\\end{align*}"
+    header = {key: data[key] for key in ("level", "index", "genus", "type")}
+    header["coordinates"] = ", ".join(
+        name if weight == 1 else f"{name} (weight {weight})"
+        for name, weight in zip(data["variables"], data["weights"], strict=True)
+    )
+    return data, "\n".join(
+        [fields(header), "", *(f"{f} = 0" for f in curve.equations()), *[f"j = {j}"] * options.j_map]
+    )

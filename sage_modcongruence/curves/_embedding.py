@@ -1,0 +1,124 @@
+r"""
+A model of a curve with the modular forms that are its coordinates, and maps from it as polynomials.
+
+Every model lies in a weighted projective space, whose forms of degree `d` give all sections of `\mathcal{O}(d)`. So a
+map to another curve is given by polynomials of some degree, and linear algebra on `q`-expansions finds them.
+
+EXAMPLES::
+
+    sage: embedding = ModularCurve(37)._embedding
+    sage: embedding.weights, embedding.monomials(3r)[0]
+    ((1, 3, 1), [x^3, x^2*z, x*z^2, y, z^3])
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+from sage_modcongruence._sage import QQ, vector
+from sage_modcongruence.forms._expansions import cyclotomic_field
+from sage_modcongruence.linalg import _lattices as lattices
+
+from ._linear_systems import System
+from ._sections import Place, Sections
+
+Point = tuple[Any, ...]
+
+
+def normalized(point: Any, weights: tuple[int, ...]) -> Point:
+    """Scale a point so that its coordinates of weight 1 are coprime integers, the last nonzero one positive."""
+    plain = vector(QQ, [x for x, w in zip(point, weights, strict=True) if w == 1])
+    scale = plain[plain.nonzero_positions()[-1]].sign() / plain[0].content(plain.list())
+    return tuple(QQ(x) * scale**w for x, w in zip(point, weights, strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """
+    The ``system`` has the coordinates, with the degree of a coordinate of weight 1.
+
+    The ``equations`` lie in ``ring`` and are homogeneous for the ``weights``. ``scheme`` is the model in Sage.
+    """
+
+    kind: str
+    genus: int
+    system: System
+    weights: tuple[int, ...]
+    ring: Any
+    equations: list[Any]
+    scheme: Any
+    _monomials: dict[int, tuple[list[Any], System]] = field(default_factory=dict)
+
+    @property
+    def plain(self) -> list[int]:
+        return [i for i, weight in enumerate(self.weights) if weight == 1]
+
+    def monomials(self, degree: int) -> tuple[list[Any], System]:
+        """Return monomials that are a basis of the forms of a degree modulo the equations, with their expansions."""
+        if self.kind == "line" and degree not in self._monomials:
+            (x, z), sections = self.ring.gens(), self.system.sections
+            names = [x ** (degree - i) * z**i for i in range(degree + 1)]
+            self._monomials[degree] = names, self.system.like(sections.binary_monomials(degree), degree)
+        for d in range(1, degree + 1) if degree not in self._monomials else ():
+            if d not in self._monomials:
+                self._monomials[d] = self._next_monomials(d)
+        return self._monomials[degree]
+
+    def _next_monomials(self, d: int) -> tuple[list[Any], System]:
+        coordinates, degree = self.system.sections, d * self.system.degree
+        expected = degree - self.genus + 1 if degree > 2 * self.genus - 2 else None
+        names, parts = list[Any](), list[Sections]()
+        for i, (x, weight) in enumerate(zip(self.ring.gens(), self.weights, strict=True)):
+            if weight == d:
+                names, parts = [*names, x], [*parts, coordinates[i]]
+            elif weight < d and len(names) != expected:
+                lower, system = self._monomials[d - weight]
+                if new := [j for j, m in enumerate(lower) if x * m not in set(names)]:
+                    names += [x * lower[j] for j in new]
+                    parts.append(coordinates.paired(system.sections, [(i, j) for j in new]))
+            else:
+                continue
+            joined = Sections.joined(parts)
+            chosen = self.system.like(joined, degree).rows().pivot_rows()
+            names, parts = [names[j] for j in chosen], [joined[chosen]]
+        return names, self.system.like(parts[0], degree)
+
+    def _polynomials(self, degree: int, sections: Sections) -> list[Any]:
+        names, system = self.monomials(degree)
+        return [self.ring.sum(c * m for c, m in zip(row, names, strict=True)) for row in system.solve(sections)]
+
+    def formulas(self, target: System, weights: tuple[int, ...], everywhere: bool) -> list[list[Any]]:
+        """
+        Return lists of polynomials that each give the map to a curve with the given coordinates.
+
+        There is one list of the least degree, or with ``everywhere`` enough of them to be defined at every point.
+        """
+        plain = [i for i, weight in enumerate(weights) if weight == 1]
+        degree = target.degree * target.sheets // self.system.sheets
+        linear = self.system.like(target.sections[plain], degree)
+        for d in count(max(1, -(-(degree + 2 * self.genus * everywhere) // self.system.degree))):
+            system = self.monomials(d)[1]
+            if not (kernel := system.multiples(linear)).nrows():
+                continue
+            factors = system.sections.combined(lattices.shortening(kernel) * kernel) / linear.sections
+            found = []
+            for factor in (factors[i] for i in range(factors.size if everywhere else 1)):
+                known = dict(zip(plain, self._polynomials(d, factor * linear.sections), strict=True))
+                for i in set(range(len(weights))).difference(plain):
+                    (known[i],) = self._polynomials(d * weights[i], factor ** weights[i] * target.sections[i])
+                scale = ~QQ.zero().content([c for i in plain for c in known[i].coefficients()])
+                found.append([known[i] * scale**weight for i, weight in enumerate(weights)])
+            return found
+        raise AssertionError("unreachable")
+
+    def point_at(self, cusp: Place) -> Point | None:
+        """Return the coordinates of a cusp, if it is a rational point."""
+        sections, ring = self.system.sections, cyclotomic_field(cusp.conductor)
+        order = sections[self.plain].expanded(cusp, 1)[0]
+        rows = (sections[i].coefficients(cusp, 1, order * weight).list() for i, weight in enumerate(self.weights))
+        values = [row[0] if ring is QQ else ring(row) for row in rows]
+        scale = next(values[i] for i in self.plain if values[i])
+        values = [x / scale**weight for x, weight in zip(values, self.weights, strict=True)]
+        return normalized([QQ(x) for x in values], self.weights) if all(x in QQ for x in values) else None

@@ -1,0 +1,121 @@
+r"""
+A search for the rational points of bounded height on a model.
+
+On a curve in projective space, the points that reduce to one smooth point modulo `p` lie in a lattice: modulo `p^k`
+they are a polynomial of degree below `k` in a local parameter. For large enough `p^k` that lattice has few short
+vectors. This is Elkies's method. Double covers of the line go to PARI.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.curves._point_search import projective_points
+    sage: x, y, z = QQ["x, y, z"].gens()
+    sage: sorted(projective_points([x^3 + y^3 - 1729*z^3], 12r))
+    [(-1, 1, 0), (1, 12, 1), (9, 10, 1), (10, 9, 1), (12, 1, 1)]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import gcd, prod
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._runtime import progress
+from sage_modcongruence._sage import GF, QQ, ZZ, PolynomialRing, matrix, next_prime, pari
+from sage_modcongruence.linalg import _lattices as lattices
+
+from ._embedding import Embedding, Point, normalized
+
+MAX_BOUND = 10**6
+MAX_BOUND_ON_LINE = 1000
+
+
+def _solutions(equations: list[Any], start: list[int], field: Any) -> list[list[int]]:
+    """Return the points with the given first coordinates. It is a ``ValueError`` if there are infinitely many."""
+    free = equations[0].parent().ngens() - len(start)
+    if not free:
+        return [] if any(f(start) for f in equations) else [start]
+    ring = PolynomialRing(field, "u", free) if free > 1 else field["u"]
+    ideal = ring.ideal([ring(f(*start, *ring.gens())) for f in equations])
+    if free > 1:
+        return [start + [int(point[u]) for u in ring.gens()] for point in ideal.variety()]
+    roots = ideal.gen().roots(multiplicities=False) if ideal.gen() else field
+    return [[*start, int(root)] for root in roots]
+
+
+def _smooth_points(equations: list[Any], p: int) -> list[tuple[list[int], Any]] | None:
+    """Return the points modulo a prime with their Jacobian matrices, or ``None`` if one is singular."""
+    field, size = GF(p), equations[0].parent().ngens()
+    equations = [f.change_ring(field) for f in equations]
+    starts = [[1, a] for a in range(p)] + [[0] * i + [1] for i in range(1, size)]
+    try:
+        points = [point for start in starts for point in _solutions(equations, start, field)]
+    except ValueError:
+        return None
+    gradients = [f.gradient() for f in equations]
+    found = [(point, matrix(field, [[g(point) for g in row] for row in gradients])) for point in points]
+    return found if all(jacobian.rank() == size - 2 for _, jacobian in found) else None
+
+
+def _lifts(equations: list[Any], point: list[int], jacobian: Any, depth: int) -> Any:
+    """Return points modulo `p^{depth}` above a smooth one, at consecutive values of a local parameter."""
+    p, fixed = int(jacobian.base_ring().order()), point.index(1)
+    others = [i for i in range(len(point)) if i != fixed]
+    rows = jacobian.pivot_rows()
+    solved = [others[j] for j in jacobian.matrix_from_columns(others).pivots()]
+    (parameter,) = set(others).difference(solved)
+    inverse = lattices.to_array(~jacobian.matrix_from_rows_and_columns(rows, solved)).astype(object)
+    terms = [[(e.sparse_iter(), int(c)) for e, c in equations[i].monomial_coefficients().items()] for i in rows]
+    terms = [[(list(e), c) for e, c in row] for row in terms]
+    values = np.repeat(np.array(point, object)[:, None], depth, axis=1)
+    values[parameter] += p * np.arange(depth).astype(object)
+    for _ in range(depth - 1):
+        errors = np.array([sum(c * prod(values[i] ** k for i, k in e) for e, c in row) for row in terms])
+        values[solved] = (values[solved] - inverse @ errors) % p**depth
+    return lattices.from_array(values.T)
+
+
+def projective_points(equations: list[Any], bound: int) -> Iterator[Point]:
+    """Yield the points up to a height on a smooth curve with integral equations."""
+    size = equations[0].parent().ngens()
+    p = int(next_prime(max(4, int((4 * bound) ** (2 / (size - 1))))))
+    while (points := _smooth_points(equations, p)) is None:
+        p = int(next_prime(p))
+    depth = next((k for k in range(1, size) if p ** sum(min(i, k) for i in range(size)) > (4 * bound) ** size), size)
+    for point, jacobian in progress(points, len(points), "search for points"):
+        basis = pari(_lifts(equations, point, jacobian, depth).transpose()).mathnfmodid(p**depth)
+        basis *= basis.qflll()
+        for column in basis * (basis.mattranspose() * basis).qfminim(size * bound**2, None, 2)[2]:
+            found = [ZZ(x) for x in column]
+            if max(map(abs, found)) <= bound and gcd(*found) == 1 and not any(f(found) for f in equations):
+                yield normalized(found, (1,) * size)
+
+
+def _double_cover_points(model: Embedding, bound: int) -> Iterator[Point]:
+    f, h = model.scheme.hyperelliptic_polynomials()
+    yield from ((QQ(x), QQ(y), 1) for x, y in pari([f, h]).hyperellratpoints(bound))
+    if model.kind == "elliptic":
+        yield 0, 1, 0
+    else:
+        at_infinity = QQ["y"]([-f[2 * model.genus + 2], h[model.genus + 1], 1])
+        yield from ((1, y, 0) for y in at_infinity.roots(multiplicities=False))
+
+
+def search(model: Embedding, bound: int) -> list[Point]:
+    """Return the points up to a height, the smallest first. On a double cover it is the height of the image."""
+    if model.kind in ("conic", "conic double cover"):
+        return []
+    if model.kind == "line":
+        if bound > MAX_BOUND_ON_LINE:
+            raise ValueError(f"every t is a point of the line, and the bound is past the limit of {MAX_BOUND_ON_LINE}")
+        points: Any = ((x, z) for z in range(bound + 1) for x in range(-bound, bound + 1) if gcd(x, z) == 1)
+    elif model.kind == "elliptic" or max(model.weights) > 1:
+        points = _double_cover_points(model, bound)
+    else:
+        points = projective_points(model.equations, bound)
+    return by_height({normalized(point, model.weights) for point in points})
+
+
+def by_height(points: set[Point]) -> list[Point]:
+    return sorted(points, key=lambda point: (max(map(abs, point)), point))

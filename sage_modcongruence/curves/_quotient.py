@@ -1,0 +1,123 @@
+r"""
+Quotients of modular curves by finite groups of automorphisms.
+
+The homology of a quotient is the part of the modular symbols that the group fixes, and its forms are the fixed forms.
+So its genus, its point counts and its model need no model of the curve above it.
+
+REFERENCES: [Box]_, Algorithm 4.13.
+
+EXAMPLES::
+
+    sage: X = ModularCurve(67); Y = X.quotient([X.atkin_lehner(67)])
+    sage: Y.genus(), Y.point_count(2), len(Y.rational_points())
+    (2, 6, 10)
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from sage_modcongruence._sage import ZZ, matrix
+from sage_modcongruence._saving import saved
+from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
+from sage_modcongruence.symbols._level import Level
+
+from ._cover import Cover
+from ._geometry import CurveGeometry
+
+
+class QuotientCurve(CurveGeometry):
+    r"""
+    A quotient of a modular curve, from :meth:`ModularCurve.quotient`.
+
+    EXAMPLES::
+
+        sage: X = ModularCurve(30); X.quotient([X.atkin_lehner(2), X.atkin_lehner(5)])
+        Quotient of genus 1 by a group of order 4 of Modular curve of genus 3 for Subgroup of GL2(Z/30) of index 72
+    """
+
+    def __init__(self, curve: Any, cover: Cover) -> None:
+        self._curve, self._cover = curve, cover
+
+    def _repr_(self) -> str:
+        return f"Quotient of genus {self.genus()} by a group of order {self._cover.order} of {self._curve}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("call", self._curve, "quotient", self._cover.generators)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, QuotientCurve) or (self._curve, self._cover.order) != (
+            other._curve,
+            other._cover.order,
+        ):
+            return False
+        return Cover(self._cover.group, [*self._cover.generators, *other._cover.generators]).order == self._cover.order
+
+    def __hash__(self) -> int:
+        return hash((self._curve, self._cover.order))
+
+    def _quotient(self, cover: Cover) -> QuotientCurve:
+        return QuotientCurve(self._curve, cover)
+
+    @cached_property
+    def _homology(self) -> Any:
+        whole = ArbitraryCongruenceModularSymbols(Level.of_group(self._cover.group))
+        basis = whole.cuspidal_subspace().basis_matrix()
+        for alpha in self._cover.generators:
+            basis = (basis * whole.double_coset_operator(alpha).matrix() - basis).left_kernel_matrix() * basis
+        return whole.submodule(basis, check=False)
+
+    def modular_curve(self) -> Any:
+        r"""
+        Return the curve of which this is a quotient. Its ``map_to`` gives the quotient map.
+
+        EXAMPLES::
+
+            sage: Y = ModularCurve(37).quotient([[0, -1, 37, 0]]); Y.modular_curve().map_to(Y).degree()
+            2
+        """
+        return self._curve
+
+    def genus(self) -> Any:
+        r"""
+        Return the genus.
+
+        EXAMPLES::
+
+            sage: ModularCurve(389).quotient([[0, -1, 389, 0]]).genus()
+            11
+        """
+        return self._homology.dimension() // 2
+
+    def _frobenius(self, p: int) -> Any:
+        """Return a matrix that has each eigenvalue of Frobenius twice."""
+        hecke = self._homology.hecke_matrix(p, sparse=False)
+        diamond = self._homology.diamond_bracket_matrix(p)
+        return matrix.block([[hecke, -p * diamond], [hecke.parent().one(), hecke.parent().zero()]], subdivide=False)
+
+    def frobenius_polynomial(self, p: Any) -> Any:
+        r"""
+        Return the characteristic polynomial of Frobenius on the Jacobian, at a prime not dividing the level.
+
+        EXAMPLES::
+
+            sage: ModularCurve(37).quotient([[0, -1, 37, 0]]).frobenius_polynomial(2)
+            x^2 + 2*x + 2
+        """
+        square = self._frobenius(self._curve._good_prime(p)).charpoly().change_ring(ZZ)
+        return ZZ["x"].prod(f ** (e // 2) for f, e in square.squarefree_decomposition())
+
+    def point_count(self, q: Any) -> Any:
+        r"""
+        Return the number of points over the field with `q` elements, for `q` prime to the level.
+
+        EXAMPLES::
+
+            sage: Y = ModularCurve(37).quotient([[0, -1, 37, 0]]); Y.point_count(2), Y.point_count(9)
+            (5, 7)
+        """
+        p, exponent = self._curve._good_prime_power(q)
+        if exponent == 1:
+            return p + 1 - ZZ(self._homology.hecke_matrix(p).trace() / 2)
+        return p**exponent + 1 - ZZ((self._frobenius(p) ** exponent).trace() / 2)
