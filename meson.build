@@ -17,6 +17,7 @@ kernels = {
   'groups': ['_cosets'],
   'hecke': ['_walks'],
   'symbols': ['_relations'],
+  'brandt': ['_ideals', '_mestre'],
   'forms': ['_products'],
 }
 

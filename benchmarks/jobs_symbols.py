@@ -54,21 +54,21 @@ def pari_newforms(level: int, weight: int = 2, order: int = 1) -> Work:
     return lambda: sorted(int(f.poldegree()) for f in pari.mfsplit(pari.mfinit([level, weight, character], 0), 0, 1)[1])
 
 
-def _power_traces(matrix: Any) -> list[int]:
+def power_traces(matrix: Any) -> list[int]:
     entries = matrix.dict()
     return [matrix.nrows(), int(matrix.trace()), int(sum(x * entries.get((j, i), 0) for (i, j), x in entries.items()))]
 
 
 def large_matrix(level: int) -> Work:
     symbols = _symbols("ours")
-    return lambda: partial(_power_traces, symbols(level, 2, 1).hecke_matrix(2))
+    return lambda: partial(power_traces, symbols(level, 2, 1).hecke_matrix(2))
 
 
 def eclib_matrix(level: int) -> Work:
     from sage.all import CremonaModularSymbols
 
     CremonaModularSymbols(23, sign=1).sparse_hecke_matrix(2)
-    return lambda: partial(_power_traces, CremonaModularSymbols(level, sign=1).sparse_hecke_matrix(2))
+    return lambda: partial(power_traces, CremonaModularSymbols(level, sign=1).sparse_hecke_matrix(2))
 
 
 def eigenvalues(who: str, level: int, bound: int) -> Work:

@@ -18,9 +18,11 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "ArbitraryCongruenceModularSymbols": "symbols._ambient",
+    "BrandtModule": "brandt._brandt",
     "GL2Character": "groups._character",
     "GL2Subgroup": "groups._subgroup",
     "ModularCurve": "curves._curve",
+    "SupersingularModule": "brandt._supersingular",
     "TwistOrbitSpace": "forms._twist_orbits",
     "heilbronn_matrices": "hecke._heilbronn",
     "threads": "_runtime",

@@ -74,3 +74,5 @@ IntegralProjectiveCurve = LazyImport("sage.schemes.curves.projective_curve", "In
 ProjectiveSpace = LazyImport("sage.schemes.projective.projective_space", "ProjectiveSpace")
 cm_j_invariants_and_orders = LazyImport("sage.schemes.elliptic_curves.cm", "cm_j_invariants_and_orders")
 toric_varieties = LazyImport("sage.schemes.toric.library", "toric_varieties")
+DiGraph = LazyImport("sage.graphs.digraph", "DiGraph")
+QuaternionAlgebra = LazyImport("sage.algebras.quatalg.quaternion_algebra", "QuaternionAlgebra")

@@ -25,6 +25,8 @@ _BUILDERS = {
     "newform": ("forms._newform", "restore_newform"),
     "twist orbit space": ("forms._twist_orbits", "TwistOrbitSpace"),
     "rational point": ("curves._geometry", "RationalPoint"),
+    "Brandt module": ("brandt._brandt", "BrandtModule"),
+    "supersingular module": ("brandt._supersingular", "SupersingularModule"),
     "call": ("_saving", "call_method"),
 }
 

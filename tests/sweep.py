@@ -1,7 +1,7 @@
 """
 The long checks. ``tables`` is the invariants of every row of the reference tables, and ``sage`` every comparison with
 Sage's modular symbols. ``forms`` compares the two algorithms for q-expansions, ``labels`` the names of newforms,
-and ``models`` the equations of curves.
+``models`` the equations of curves, and ``brandt`` the Jacquet-Langlands correspondence.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from functools import partial
 from multiprocessing import get_context
 
 import comparison
+import jacquet_langlands
 import tables
 
 from sage_modcongruence import threads
@@ -20,6 +21,10 @@ from sage_modcongruence import threads
 def _sage_differences(job):
     name, number = job
     return comparison.differences(*comparison.FAMILIES[name]()[number])
+
+
+def _brandt_differences(case):
+    return jacquet_langlands.differences(*case)
 
 
 def _of_rows(name, check):
@@ -33,6 +38,7 @@ SWEEPS = {
         _sage_differences,
         {name: [(name, i) for i in range(len(cases()))] for name, cases in comparison.FAMILIES.items()},
     ),
+    "brandt": lambda: (_brandt_differences, {"brandt": jacquet_langlands.cases()}),
     "forms": _of_rows("forms", tables.form_differences),
     "models": _of_rows("models", tables.model_differences),
     "labels": _of_rows("labels", tables.label_differences),

@@ -60,6 +60,14 @@ def test_model(capsys):
     assert "&= 0" in run(capsys, "model", "b(43)", "--format", "latex")[1]
 
 
+def test_brandt(capsys):
+    data = json.loads(run(capsys, "brandt", "23", "--hecke", "2", "--json")[1])
+    assert [(x["dimension"], x["cuspidal"], x["traces"]["2"]) for x in data["pieces"]] == [(1, False, 3), (2, True, -1)]
+    assert data["matrices"]["2"][0] == ["1", "2", "0"]
+    assert "Eisenstein" in run(capsys, "brandt", "11", "3")[1]
+    assert run(capsys, "brandt", "6")[0] == 2
+
+
 def test_hecke(capsys):
     assert "x^3 + 2*x^2 - x - 1" in run(capsys, "hecke", "ns+(13)", "2")[1]
     data = json.loads(run(capsys, "hecke", "borel(2)", "5", "--weight", "10", "--matrix", "--json")[1])

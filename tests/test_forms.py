@@ -104,7 +104,7 @@ def test_operators_on_twist_orbits_act_on_expansions_as_they_should(m, k, weight
     symbols = ArbitraryCongruenceModularSymbols(group, weight).cuspidal_subspace()
     assert 2 * sum(x.dimension() * x.nconjugates() for x in spaces) == symbols.dimension()
     for space in spaces:
-        sage_unittest.TestSuite(space).run()
+        sage_unittest.TestSuite(space).run(raise_on_failure=True)
         f = space.sum((i + 1) * x for i, x in enumerate(space.basis()))
         series = f.q_expansion(60)
         assert space(f.q_expansion(200)) == f

@@ -6,7 +6,14 @@ import pytest
 from sage.all import GF, ArithmeticSubgroup_Permutation, DirichletGroup, dumps, loads
 
 from sage_modcongruence import ArbitraryCongruenceModularSymbols as Symbols
-from sage_modcongruence import GL2Character, GL2Subgroup, ModularCurve, TwistOrbitSpace
+from sage_modcongruence import (
+    BrandtModule,
+    GL2Character,
+    GL2Subgroup,
+    ModularCurve,
+    SupersingularModule,
+    TwistOrbitSpace,
+)
 from sage_modcongruence._saving import FORMAT_VERSION, restore
 
 OBJECTS = {
@@ -31,6 +38,9 @@ OBJECTS = {
     "automorphism": lambda: ModularCurve(30).atkin_lehner(5),
     "map": lambda: ModularCurve(30).map_to(ModularCurve(15)),
     "points": lambda: ModularCurve(11).rational_points(),
+    "Brandt element": lambda: BrandtModule(27, 2).cuspidal_subspace().gen(1),
+    "Brandt operator": lambda: BrandtModule(5, 3, 4).T(2),
+    "supersingular piece": lambda: SupersingularModule(37).decomposition()[1],
     "curve": lambda: ModularCurve("ns+(13)"),
     "decomposition": lambda: ModularCurve(66).jacobian_decomposition(),
 }

@@ -27,9 +27,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
+    def command(name: str, summary: str, of_group: bool = True) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
-        added.add_argument("group", metavar="GROUP", help=_GROUP_HELP)
+        if of_group:
+            added.add_argument("group", metavar="GROUP", help=_GROUP_HELP)
         added.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
         added.add_argument("--threads", type=int, metavar="T", help="use T threads (default: every core)")
         return added
@@ -56,6 +57,11 @@ def _parser() -> argparse.ArgumentParser:
         "--sign", type=int, metavar="S", help="the sign: 1, -1 or 0 (default: 1 if it exists, otherwise 0)"
     )
     hecke.add_argument("--matrix", action="store_true", help="print the matrix too")
+    brandt = command("brandt", "print the dimension and the decomposition of a Brandt module", of_group=False)
+    brandt.add_argument("D", type=int, help="an odd number of distinct primes, each to an odd power")
+    brandt.add_argument("M", type=int, nargs="?", default=1, help="the Eichler level (default: 1)")
+    brandt.add_argument("--weight", type=int, default=2, metavar="K", help="the weight (default: 2)")
+    brandt.add_argument("--hecke", type=int, action="append", default=[], metavar="N", help="print the matrix of T_N")
     return parser
 
 

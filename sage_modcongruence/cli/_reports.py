@@ -8,12 +8,14 @@ from itertools import islice
 from typing import Any
 
 from sage_modcongruence._arguments import integer
+from sage_modcongruence.brandt._brandt import BrandtModule
 from sage_modcongruence.curves._curve import ModularCurve
 from sage_modcongruence.groups._matrices import IDENTITY
 from sage_modcongruence.groups._subgroup import GL2Subgroup
 from sage_modcongruence.groups._units import primes_prime_to
+from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._eigenform import MAX_TERMS
 from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
-from sage_modcongruence.symbols._eigenform import MAX_TERMS
 
 from ._model import model
 from ._tables import Report, basics, columns, fields
@@ -94,4 +96,31 @@ def hecke(options: Namespace) -> Report:
     return data, text
 
 
-REPORTS = {"info": info, "decompose": decompose, "forms": forms, "hecke": hecke, "model": model}
+def brandt(options: Namespace) -> Report:
+    module = BrandtModule(options.D, options.M, options.weight)
+    matrices = {str(n): [[str(x) for x in row] for row in module.hecke_matrix(n)] for n in options.hecke}
+    data: dict[str, Any] = {
+        "D": options.D,
+        "M": options.M,
+        "weight": options.weight,
+        "dimension": int(module.dimension()),
+    }
+    lines, primes = [fields(data), ""], list(islice(primes_prime_to(int(module.level())), 5))
+    rows = []
+    for piece in module.decomposition():
+        system = piece._system
+        traces = [system.multiplicity * trace for trace in system.traces([Hecke(p) for p in primes])]
+        rows.append([int(piece.dimension()), piece.is_cuspidal(), *traces])
+    data["pieces"] = [
+        {"dimension": d, "cuspidal": cuspidal, "traces": dict(zip(map(str, primes), traces, strict=True))}
+        for d, cuspidal, *traces in rows
+    ]
+    header = ["dimension", "kind", *(f"tr T_{p}" for p in primes)]
+    lines.append(
+        columns([header, *([d, "cuspidal" if cuspidal else "Eisenstein", *rest] for d, cuspidal, *rest in rows)])
+    )
+    lines += [f"\nT_{n}\n{columns(entries)}" for n, entries in matrices.items()]
+    return data | ({"matrices": matrices} if matrices else {}), "\n".join(lines)
+
+
+REPORTS = {"brandt": brandt, "info": info, "decompose": decompose, "forms": forms, "hecke": hecke, "model": model}

@@ -26,9 +26,9 @@ from sage_modcongruence._sage import ZZ, SageObject, prime_range, vector
 from sage_modcongruence._saving import saved
 from sage_modcongruence.forms._newform import Newform, identify
 from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._eigenform import MAX_TERMS, Eigenform, multiplicative
 from sage_modcongruence.hecke._eigensystem import EigenSystem
 from sage_modcongruence.hecke._heilbronn import MAX_N
-from sage_modcongruence.symbols._eigenform import MAX_TERMS, Eigenform, multiplicative
 from sage_modcongruence.symbols._systems import Systems
 
 if TYPE_CHECKING:

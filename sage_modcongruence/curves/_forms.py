@@ -33,7 +33,7 @@ from sage_modcongruence.groups._parsing import read_matrix
 from sage_modcongruence.groups._subgroup import GL2Subgroup
 from sage_modcongruence.groups._units import part_at, prime_powers
 from sage_modcongruence.hecke._double_cosets import double_coset
-from sage_modcongruence.symbols._eigenform import MAX_TERMS
+from sage_modcongruence.hecke._eigenform import MAX_TERMS
 from sage_modcongruence.symbols._engine import MAX_WEIGHT
 from sage_modcongruence.symbols._level import Level
 

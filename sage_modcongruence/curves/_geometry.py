@@ -23,7 +23,7 @@ from sage_modcongruence.forms._expansions import Expansions
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._matrices import Mat
 from sage_modcongruence.groups._units import part_at
-from sage_modcongruence.symbols._eigenform import MAX_TERMS
+from sage_modcongruence.hecke._eigenform import MAX_TERMS
 from sage_modcongruence.symbols._level import Level
 
 from ._canonical import canonical

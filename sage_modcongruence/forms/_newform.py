@@ -35,9 +35,9 @@ from sage_modcongruence._sage import (
 )
 from sage_modcongruence._saving import saved
 from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._eigenform import MAX_TERMS
 from sage_modcongruence.hecke._eigensystem import EigenSystem
 from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
-from sage_modcongruence.symbols._eigenform import MAX_TERMS
 from sage_modcongruence.symbols._systems import Systems
 
 from ._expansions import cyclotomic_field

@@ -47,10 +47,10 @@ from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._parsing import read_modulus, read_rational_matrix
 from sage_modcongruence.groups._units import part_at
 from sage_modcongruence.hecke._double_cosets import double_coset
+from sage_modcongruence.hecke._eigenform import MAX_TERMS
 from sage_modcongruence.hecke._element import Vector
 from sage_modcongruence.hecke._module import BasedModule
 from sage_modcongruence.linalg._scalars import Scalars
-from sage_modcongruence.symbols._eigenform import MAX_TERMS
 from sage_modcongruence.symbols._engine import MAX_WEIGHT
 
 from ._twists import Orbit, twist_classes

@@ -100,3 +100,11 @@ def generated(units: Iterable[int], n: int) -> ndarray:
             mask[more] = True
             unit *= unit
     return mask
+
+
+def inverses(units: ndarray, modulus: int) -> ndarray:
+    """Return the inverses of an array of units, modulo a number below `2^{31}`."""
+    result = np.ones_like(units)
+    for bit in bin(phi(modulus) - 1)[2:]:
+        result = result * result % modulus * (units if bit == "1" else 1) % modulus
+    return result

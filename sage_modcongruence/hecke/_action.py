@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from sage_modcongruence._sage import sigma
+from sage_modcongruence._sage import ZZ, sigma
+from sage_modcongruence.groups._units import part_at, prime_powers
 from sage_modcongruence.linalg._circuit import Circuit, Operator
 from sage_modcongruence.linalg._scalars import Scalars
 from sage_modcongruence.linalg._sparse import SparseRows
@@ -28,6 +29,13 @@ class Hecke(NamedTuple):
     n: int = 1
     diamond: int = 1
     zeta: int = 0
+
+    @staticmethod
+    def factors(n: int, level: int) -> list[Hecke]:
+        """Write `T_n` as a product of one operator prime to the level and operators `U_p`."""
+        bad = part_at(n, level)
+        primes = [Hecke(p) for p, q in prime_powers(bad) for _ in range(ZZ(q).valuation(p))]
+        return [Hecke(n // bad)] * (n > bad or n == 1) + primes
 
 
 Combination = tuple[tuple[int, Hecke], ...]

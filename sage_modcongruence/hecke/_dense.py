@@ -36,6 +36,19 @@ def closure(module: Any, operators: Sequence[Any]) -> Any:
         module = larger
 
 
+def sum_of_images(space: Any, maps: list[Any]) -> Any:
+    """Stack the rows a few matrices at a time: there can be thousands, nearly all redundant."""
+    basis = space.zero_subspace().basis_matrix()
+    for start in range(0, len(maps), 8):
+        basis = matrix.block([[basis], *([x] for x in maps[start : start + 8])], subdivide=False).echelon_form()
+        basis = basis[: basis.rank()]
+    return space.subspace(basis.rows(), check=False, already_echelonized=True)
+
+
+def common_kernel(space: Any, maps: list[Any]) -> Any:
+    return sum_of_images(space, [x.transpose() for x in maps]).basis_matrix().right_kernel() if maps else space
+
+
 def _primary_parts(module: Any, operator: Any) -> list[tuple[Any, bool]]:
     """Return the generalised eigenspaces in a subspace, and whether each is seen to be simple."""
     pieces = operator.restrict(module, check=False).decomposition()

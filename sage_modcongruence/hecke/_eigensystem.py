@@ -50,6 +50,10 @@ class EigenSystem:
         sums = self.spectrum.moments([self.polynomial], [Hecke()], combination, self.absolute_degree + 1)
         return from_power_sums(sums[0][0].tolist())
 
+    def is_like(self, other: EigenSystem) -> bool:
+        """Return whether this is a system that the spectrum of the other one takes for the same."""
+        return self.degree == other.degree and self.absolute_polynomial(other.spectrum.combination) == other.polynomial
+
     def _moments(self, operators: Sequence[Hecke], base: Combination, length: int) -> Any:
         """Return the matrix of the traces of `T b^j` down to the base field."""
         scalars = self.scalars

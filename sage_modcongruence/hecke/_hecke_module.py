@@ -54,6 +54,8 @@ class HeckeModule(BasedModule):
     applies or says why it does not exist, and ``_generators()``, matrices that generate the Hecke algebra.
     """
 
+    _algorithms: tuple[str, ...] = tuple(FAMILIES)
+
     def __init__(
         self, action: HeckeAction, ambient: Any, dimension: int | None, make: Callable[[], Any] | None = None
     ) -> None:
@@ -91,7 +93,7 @@ class HeckeModule(BasedModule):
 
     def _ambient_matrix(self, operator: Hecke, algorithm: str | None, sparse: bool) -> Any:
         action, size = self._action, self._action.dimension
-        if algorithm in FAMILIES:
+        if algorithm in self._algorithms:
             return action.coordinates(action.images([operator], np.arange(size), algorithm), sparse)
         if algorithm == "basmaji" and size:
             small = [self._ambient._matrix_of(Hecke(p)) for p in islice(action.good_primes(), 3)]
@@ -125,7 +127,8 @@ class HeckeModule(BasedModule):
 
         - ``n`` -- a positive integer below `2^{31}`
         - ``algorithm`` -- ``"cremona"`` or ``"merel"`` for a plain sum over those Heilbronn matrices, or
-          ``"basmaji"`` to apply `T_n` to only a few symbols; the default picks the fastest
+          ``"basmaji"`` to apply `T_n` to only a few symbols; the default picks the fastest. A Brandt module has
+          ``"neighbours"`` and ``"theta"``, and a supersingular module also ``"graphs"``.
         - ``sparse`` -- whether to return a sparse matrix; the default is to do so from dimension 3000
 
         EXAMPLES::
@@ -139,8 +142,9 @@ class HeckeModule(BasedModule):
             ValueError: T_13 is not defined: 13 divides the level 13 and the group is not Borel there,
             so T_13 has no canonical meaning; use double_coset_operator for a matrix of determinant 13
         """
-        if algorithm not in (None, "basmaji", *FAMILIES):
-            raise ValueError(f"the algorithm must be 'cremona', 'merel' or 'basmaji', not {abbreviate(algorithm)}")
+        if algorithm not in (None, "basmaji", *self._algorithms):
+            names = ", ".join(map(repr, self._algorithms))
+            raise ValueError(f"the algorithm must be {names} or 'basmaji', not {abbreviate(algorithm)}")
         n = integer(n, "n", 1, MAX_N)
         factors = self._ambient._factors(n)
         sparse = bool(self.dimension() >= SPARSE_FROM if sparse is None else sparse)

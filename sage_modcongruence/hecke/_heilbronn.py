@@ -26,7 +26,7 @@ from sage_modcongruence._sage import ZZ, divisors
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._matrices import Mat
 from sage_modcongruence.groups._table import Images, MatrixTable
-from sage_modcongruence.groups._units import part_at, phi
+from sage_modcongruence.groups._units import inverses, part_at
 
 from ._walks import Terms, Walker
 
@@ -86,13 +86,6 @@ def _times(x: Any, y: Any, modulus: int) -> list[ndarray]:
     return [(x[i] * y[j] + x[i + 1] * y[j + 2]) % modulus for i in (0, 2) for j in (0, 1)]
 
 
-def _inverses(units: ndarray, modulus: int) -> ndarray:
-    result = np.ones_like(units)
-    for bit in bin(phi(modulus) - 1)[2:]:
-        result = result * result % modulus * (units if bit == "1" else 1) % modulus
-    return result
-
-
 def images(table: MatrixTable, frame: Mat, cosets: ndarray, matrices: ndarray, n: int) -> Images:
     """
     Return where matrices of determinant ``n`` send cosets, with a row for each coset and -1 for no term.
@@ -110,7 +103,7 @@ def images(table: MatrixTable, frame: Mat, cosets: ndarray, matrices: ndarray, n
         # At p only the bottom row moves, and the determinant stays.
         _, _, c, d = _times(mat.reduce(mat.adjugate(frame), q), moved, q)
         kept, by_d = (c % n != 0) | (d % n != 0), d % n != 0
-        top = (x[0] * x[3] - x[1] * x[2]) % q * _inverses(np.where(by_d, d, -c % q), q) % q
+        top = (x[0] * x[3] - x[1] * x[2]) % q * inverses(np.where(by_d, d, -c % q), q) % q
         local = _times(mat.reduce(frame, q), (top * by_d, top * ~by_d, c, d), q)
         one = rest * pow(rest, -1, q)
         result = [(v + (u - v) * one) % modulus for u, v in zip(local, result, strict=True)]
@@ -151,10 +144,10 @@ def counts(table: MatrixTable, walker: Walker, coset: int, numbers: list[int]) -
     """Yield, for each `n` prime to the level, how many terms of `T_n` on a coset have each coset and label."""
     modulus = table.modulus
     firsts = [(1, n) if ZZ(n).is_prime() else tuple(map(int, divisors(n))) for n in numbers]
-    inverses = [
+    scales = [
         (pow(n // a, -1, modulus), pow(a, -1, modulus)) for n, row in zip(numbers, firsts, strict=True) for a in row
     ]
-    diagonals = np.array(inverses)[:, [0, 1, 0, 1]]
+    diagonals = np.array(scales)[:, [0, 1, 0, 1]]
     targets, labels = table.locate(table.representatives([coset]) * diagonals)
     starts = zip(targets.tolist(), labels.tolist(), diagonals[:, 1].tolist(), strict=True)
     for row in firsts:

@@ -68,6 +68,10 @@ class Scalars:
             result = matrix(self.field, *shape, entries, sparse=sparse)
         elif sparse:
             return self._sparse_matrix(rows, denominator)
+        elif 8 * len(rows.values) < shape[0] * shape[1]:
+            result, values = matrix(self.field, *shape), {x: self.field(x) for x in np.unique(rows.values).tolist()}
+            for i, j, x in zip(rows.row_numbers().tolist(), rows.columns.tolist(), rows.values.tolist(), strict=True):
+                result[i, j] = values[x]
         else:
             result = matrix(ZZ, *shape, rows.dense().ravel().tolist()).change_ring(self.field)
         return result if denominator == 1 else result * self.field(QQ((1, denominator)))

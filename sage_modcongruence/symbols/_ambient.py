@@ -30,7 +30,6 @@ import numpy as np
 from sage_modcongruence._arguments import abbreviate
 from sage_modcongruence._sage import (
     QQ,
-    ZZ,
     ClasscallMetaclass,
     CyclotomicField,
     DirichletCharacter,
@@ -43,7 +42,7 @@ from sage_modcongruence._saving import saved
 from sage_modcongruence.groups._character import Character, GL2Character, quotient_characters
 from sage_modcongruence.groups._group import Group
 from sage_modcongruence.groups._subgroup import GL2Subgroup
-from sage_modcongruence.groups._units import part_at, phi, prime_powers, psi, unit_generators
+from sage_modcongruence.groups._units import phi, prime_powers, psi, unit_generators
 from sage_modcongruence.hecke._action import Hecke
 from sage_modcongruence.hecke._eigensystem import EigenSystem
 
@@ -210,10 +209,7 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
         level = self._engine.level
         if reason := level.hecke_obstruction(n):
             raise ValueError(reason)
-        bad = part_at(n, level.modulus)
-        return [Hecke(n // bad)] * (n > bad) + [
-            Hecke(p) for p, q in prime_powers(bad) for _ in range(ZZ(q).valuation(p))
-        ]
+        return Hecke.factors(n, level.modulus)
 
     def _basis_data(self, i: int) -> ManinSymbol:
         return manin_symbol(self._engine, int(self._engine.presentation.basis[i]))

@@ -19,8 +19,7 @@ from typing import Any
 from sage_modcongruence._sage import ComplexBallField, Cusp, PolynomialRing, infinity, matrix
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._matrices import Mat
-
-from ._eigenform import MAX_TERMS
+from sage_modcongruence.hecke._eigenform import MAX_TERMS
 
 Path = tuple[Mat, int]
 

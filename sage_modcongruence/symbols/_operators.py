@@ -16,13 +16,13 @@ from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._parsing import read_invertible, read_rational_matrix
 from sage_modcongruence.groups._units import part_at
 from sage_modcongruence.hecke._double_cosets import double_coset
-from sage_modcongruence.hecke._isotypic import IsotypicModule
+from sage_modcongruence.hecke._eigenvalues import EigenvalueModule
 
 from ._degeneracy import double_coset_matrix, is_compatible, local_matrix
 from ._engine import Engine
 
 
-class SymbolOperators(IsotypicModule):
+class SymbolOperators(EigenvalueModule):
     """The methods of a space of modular symbols that return operators."""
 
     _engine: Engine

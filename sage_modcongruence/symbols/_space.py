@@ -183,7 +183,7 @@ class ModularSymbolsSpace(SymbolExpansions):
             twin
             for piece in pieces
             for twin in other._canonical(piece._home)._pieces(True)
-            if twin._system.absolute_polynomial(piece._system.spectrum.combination) == piece._system.polynomial
+            if twin._system.is_like(piece._system)
         ]
         return sum(found[1:], found[0]) if found else other.zero_submodule()
 

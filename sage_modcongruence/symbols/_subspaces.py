@@ -10,28 +10,16 @@ from functools import cached_property
 from typing import Any
 
 from sage_modcongruence._arguments import integer
-from sage_modcongruence._sage import ZZ, matrix
+from sage_modcongruence._sage import ZZ
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._units import prime_powers
 from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._dense import common_kernel, sum_of_images
 from sage_modcongruence.hecke._double_cosets import double_coset
 
 from ._degeneracy import double_coset_matrix, lowering_matrices, overgroup_maps, raising_matrices
 from ._engine import Engine
 from ._operators import SymbolOperators
-
-
-def _sum_of_images(space: Any, maps: list[Any]) -> Any:
-    """Stack the rows a few matrices at a time: there can be thousands, nearly all redundant."""
-    basis = space.zero_subspace().basis_matrix()
-    for start in range(0, len(maps), 8):
-        basis = matrix.block([[basis], *([x] for x in maps[start : start + 8])], subdivide=False).echelon_form()
-        basis = basis[: basis.rank()]
-    return space.subspace(basis.rows(), check=False, already_echelonized=True)
-
-
-def _common_kernel(space: Any, maps: list[Any]) -> Any:
-    return _sum_of_images(space, [x.transpose() for x in maps]).basis_matrix().right_kernel() if maps else space
 
 
 class SymbolSubspaces(SymbolOperators):
@@ -87,41 +75,6 @@ class SymbolSubspaces(SymbolOperators):
 
     cuspidal_submodule = cuspidal_subspace
 
-    def eisenstein_subspace(self) -> Any:
-        r"""
-        Return the complement of the cuspidal subspace that the Hecke operators preserve.
-
-        EXAMPLES::
-
-            sage: ArbitraryCongruenceModularSymbols(1, 12).eisenstein_subspace().hecke_matrix(2)
-            [2049]
-        """
-        return self if self._home == "eisenstein" else self._part("eisenstein")
-
-    eisenstein_submodule = eisenstein_subspace
-
-    def is_cuspidal(self) -> bool:
-        r"""
-        Return whether this space lies in the cuspidal subspace.
-
-        EXAMPLES::
-
-            sage: [A.is_cuspidal() for A in ArbitraryCongruenceModularSymbols(11).decomposition()]
-            [False, True]
-        """
-        return bool(self.cuspidal_subspace().dimension() == self.dimension())
-
-    def is_eisenstein(self) -> bool:
-        r"""
-        Return whether this space lies in the Eisenstein subspace.
-
-        EXAMPLES::
-
-            sage: ArbitraryCongruenceModularSymbols(6).is_eisenstein()
-            True
-        """
-        return bool(self.eisenstein_subspace().dimension() == self.dimension())
-
     def _lower_levels(self, p: Any) -> list[tuple[int, Engine]]:
         engine, level = self._engine, self._engine.level
         if p is not None and (level.newform_part % integer(p, "p", 2) or not ZZ(p).is_prime()):
@@ -135,7 +88,7 @@ class SymbolSubspaces(SymbolOperators):
 
         def make() -> Any:
             maps = [x for q, other in lower for x in lowering_matrices(self._engine, other, q)]
-            return _common_kernel(self._ambient.free_module(), maps)
+            return common_kernel(self._ambient.free_module(), maps)
 
         return self._ambient._subspace(make)
 
@@ -184,7 +137,7 @@ class SymbolSubspaces(SymbolOperators):
         if p is None and not self._engine.level.classical:
             return self.overgroup_old_subspace()
         maps = [x for q, other in self._lower_levels(p) for x in raising_matrices(other, self._engine, q)]
-        return self.intersection(self._ambient._subspace(lambda: _sum_of_images(self._ambient.free_module(), maps)))
+        return self.intersection(self._ambient._subspace(lambda: sum_of_images(self._ambient.free_module(), maps)))
 
     old_submodule = old_subspace
 
@@ -200,7 +153,7 @@ class SymbolSubspaces(SymbolOperators):
         for upper, alpha, coset in overgroup_maps(engine):
             down.append(double_coset_matrix(engine, upper, coset))
             up.append(double_coset_matrix(upper, engine, double_coset(upper.table, engine.table, mat.adjugate(alpha))))
-        return _common_kernel(space, down), _sum_of_images(space, up)
+        return common_kernel(space, down), sum_of_images(space, up)
 
     def overgroup_new_subspace(self) -> Any:
         r"""
@@ -234,28 +187,6 @@ class SymbolSubspaces(SymbolOperators):
         """
         module = self._ambient._overgroup_modules[1]
         return self.intersection(self._ambient._subspace(lambda: module))
-
-    def is_new(self, p: Any = None) -> bool:
-        r"""
-        Return whether this space lies in :meth:`new_subspace`.
-
-        EXAMPLES::
-
-            sage: [A.is_new() for A in ArbitraryCongruenceModularSymbols(33).cuspidal_subspace().decomposition()]
-            [True, False]
-        """
-        return bool(self.new_subspace(p).dimension() == self.dimension())
-
-    def is_old(self, p: Any = None) -> bool:
-        r"""
-        Return whether this space lies in :meth:`old_subspace`.
-
-        EXAMPLES::
-
-            sage: ArbitraryCongruenceModularSymbols(22).cuspidal_subspace().is_old()
-            True
-        """
-        return bool(self.old_subspace(p).dimension() == self.dimension())
 
     def sign_submodule(self, sign: Any) -> Any:
         r"""

@@ -153,11 +153,10 @@ class Systems:
         """Return the level at which a cuspidal system of this space is new, and the system there."""
         if self.part == 1 or any(system in found for (kind, _), found in self._found.items() if kind == "new"):
             return self, system
-        combination = system.spectrum.combination
         for lower, copies in self.levels():
             if system.multiplicity % copies == 0:
                 for other in lower.new(proof):
-                    if other.degree == system.degree and other.absolute_polynomial(combination) == system.polynomial:
+                    if other.is_like(system):
                         return lower, other
         raise AssertionError("every cuspidal system is new at some level")
 

@@ -13,16 +13,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from math import gcd
-from typing import Any
+from typing import Any, Protocol
 
 from sage_modcongruence._arguments import integer
 from sage_modcongruence._sage import ZZ, matrix, prime_range
 from sage_modcongruence.groups._units import prime_powers
-from sage_modcongruence.hecke._action import Hecke
-from sage_modcongruence.hecke._heilbronn import MAX_N
 from sage_modcongruence.linalg._polynomials import Polynomial
 
-from ._systems import Systems
+from ._action import Hecke
+from ._heilbronn import MAX_N
 
 MAX_TERMS = 10**6
 
@@ -40,6 +39,17 @@ def multiplicative(length: int, series: Mapping[int, Sequence[Any]], ring: Any) 
     return result
 
 
+class Systems(Protocol):
+    """The systems of one level. The ``level`` has a ``modulus`` and ``hecke_obstruction(n)``."""
+
+    engine: Any
+    level: Any
+
+    def unknown_primes(self) -> list[int]: ...
+
+    def newform(self, system: Any, proof: bool) -> tuple[Any, Any]: ...
+
+
 class Eigenform:
     """
     The newform of a system in a space.
@@ -53,7 +63,7 @@ class Eigenform:
         self._weight = systems.engine.weight
 
     @cached_property
-    def source(self) -> tuple[Systems, Any]:
+    def source(self) -> tuple[Any, Any]:
         """The level at which the form is new, and its system there."""
         return self._systems.newform(self._system, self._proof) if self._descend else (self._systems, self._system)
 

@@ -1,0 +1,1 @@
+"""Brandt modules and supersingular modules."""

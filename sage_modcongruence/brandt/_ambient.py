@@ -1,0 +1,186 @@
+r"""
+What an ambient Brandt module and an ambient supersingular module share: their canonical subspaces and their graphs.
+
+EXAMPLES::
+
+    sage: SupersingularModule(389).isogeny_graph(2).is_isomorphic(BrandtModule(389).isogeny_graph(2))
+    True
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import takewhile
+from math import gcd
+from typing import Any
+
+from sage_modcongruence._arguments import abbreviate, integer
+from sage_modcongruence._sage import QQ, ZZ, DiGraph, Fields, NumberFields, vector
+from sage_modcongruence.groups._units import prime_powers
+from sage_modcongruence.hecke._action import Hecke
+from sage_modcongruence.hecke._decomposition import Problem, decompose
+from sage_modcongruence.hecke._eigensystem import EigenSystem
+from sage_modcongruence.hecke._heilbronn import MAX_N
+
+from ._class_set import MAX_CLASSES, radical, twelve_times_mass
+from ._engine import BrandtEngine
+from ._order import MAX_DISCRIMINANT
+from ._space import BrandtSpace
+from ._systems import BrandtSystems
+
+MAX_WEIGHT = 100
+MAX_HARMONIC_SIZE = 10**6  # the number of classes times the weight
+
+
+def read_parameters(D: Any, M: Any, weight: Any, base_ring: Any) -> tuple[int, int, int, Any]:
+    d, m = integer(D, "D", 2, MAX_DISCRIMINANT), integer(M, "M", 1, MAX_CLASSES)
+    if even := [p for p, q in prime_powers(d) if ZZ(q).valuation(p) % 2 == 0]:
+        raise ValueError(f"each prime must divide D to an odd power, and {even[0]} divides {d} to an even one")
+    if len(prime_powers(d)) % 2 == 0:
+        raise ValueError(f"D = {d} has an even number of primes, so its quaternion algebra is not definite")
+    if gcd(d, m) > 1:
+        raise ValueError(f"M = {m} must be prime to D = {d}")
+    if (weight := integer(weight, "the weight", 2, MAX_WEIGHT)) % 2:
+        raise ValueError(f"the weight must be even, not {weight}")
+    size = max(twelve_times_mass(d, m) // 12, twelve_times_mass(d, m) // twelve_times_mass(radical(d), 1))
+    integer(size, "the number of ideal classes", maximum=MAX_CLASSES if weight == 2 else MAX_HARMONIC_SIZE // weight)
+    if base_ring not in Fields() or not (base_ring in NumberFields() or base_ring.is_finite()):
+        raise TypeError(f"the base ring must be Q, a number field or a finite field, not {abbreviate(base_ring)}")
+    return d, m, weight, base_ring
+
+
+class AmbientBrandtSpace(BrandtSpace):
+    """A whole module. ``_sibling`` returns the one of the same kind with another `M` or base field."""
+
+    _parts = ("eisenstein", "cuspidal")
+
+    def __init__(self, engine: BrandtEngine) -> None:
+        super().__init__(engine, None, engine.dimension)
+        self._canonical_subspaces: dict[str, BrandtSpace] = {}
+
+    def _sibling(self, m: Any = None, field: Any = None) -> Any:
+        raise NotImplementedError
+
+    def _subspace(
+        self, make: Callable[[], Any], within: Any = None, dimension: int | None = None, **options: Any
+    ) -> Any:
+        if within is not None:
+            options["home"] = within._home
+        return BrandtSpace(self._engine, self, dimension, make, **options)
+
+    def _canonical(self, name: str) -> Any:
+        if name not in self._canonical_subspaces:
+            engine, dimension = self._engine, int(self._engine.weight == 2)
+            if name == "new":
+                dimension = self._systems.new_dimension // self._scalars.degree
+            elif name == "cuspidal":
+                dimension = engine.dimension - dimension
+            make = {"eisenstein": self._eisenstein, "cuspidal": self._cuspidal, "new": lambda: self._systems.new_span}
+            self._canonical_subspaces[name] = self._subspace(make[name], dimension=dimension, home=name)
+        return self._canonical_subspaces[name]
+
+    def _cuspidal(self) -> Any:
+        engine = self._engine
+        return engine.cuspidal if self._scalars.rational else engine.matrix(engine.degree_map).left_kernel()
+
+    def _eisenstein(self) -> Any:
+        if self._engine.weight > 2:
+            return self.free_module().zero_subspace()
+        row = vector(ZZ, (12 // self._engine.weights).tolist())
+        return self.free_module().subspace([row / gcd(*row)])
+
+    @cached_property
+    def _systems(self) -> BrandtSystems:
+        return BrandtSystems(self._engine)
+
+    def _eigensystems(self, name: str, proof: bool) -> list[EigenSystem]:
+        if name != "eisenstein":
+            return self._systems.new if name == "new" else self._systems.cuspidal
+        span = self._canonical(name)._span
+        return decompose(Problem(self._engine, span, False, 1, span.dimension, None))
+
+    def _generators(self, name: str | None = None, bound: int | None = None) -> Iterator[Any]:
+        """Yield matrices that generate the Hecke algebra on a canonical subspace, in characteristic 0 just one."""
+        primes = self._engine.good_primes()
+        if self._scalars.characteristic:
+            last = max(bound or int(self.sturm_bound()), next(self._engine.good_primes()))
+            yield from (self._matrix_of(Hecke(p)) for p in takewhile(last.__ge__, primes))
+        elif name is None:
+            yield from self._generators("cuspidal")
+            yield self._matrix_of(Hecke(next(p for p in primes if p >= 7)))  # This separates the Eisenstein series.
+        else:
+            systems = (self if self._scalars.rational else self._sibling(field=QQ))._eigensystems(name, True)
+            combination = systems[0].spectrum.combination if systems else ((1, Hecke()),)
+            yield sum(c * self._matrix_of(operator) for c, operator in combination)
+
+    def _involutions(self) -> list[Any]:
+        return []
+
+    def _bad_primes(self) -> list[int]:
+        return [p for p, _ in prime_powers(self._engine.modulus) if self._engine.hecke_obstruction(p) is None]
+
+    def _factors(self, n: int) -> list[Hecke]:
+        if reason := self._engine.hecke_obstruction(n):
+            raise ValueError(reason)
+        return Hecke.factors(n, self._engine.modulus)
+
+    def _basis_data(self, i: int) -> int:
+        return i
+
+    def _from_basis_data(self, i: int) -> Any:
+        return self.gen(i)
+
+    def _basis_name(self, i: int) -> str:
+        return f"[{i}]"
+
+    def _convert(self, x: Any) -> Any:
+        if not isinstance(x, list | tuple) or len(x) != self.dimension():
+            raise TypeError(f"cannot make an element from {abbreviate(x)}: give {self.dimension()} coordinates")
+        return self.free_module()(x)
+
+    def monodromy_weights(self) -> tuple[Any, ...]:
+        r"""
+        Return half the number of units of each class, or of automorphisms of each curve.
+
+        EXAMPLES::
+
+            sage: BrandtModule(23).monodromy_weights(), SupersingularModule(2).monodromy_weights()
+            ((2, 1, 3), (12,))
+        """
+        return tuple(map(ZZ, self._engine.weights.tolist()))
+
+    def mass(self) -> Any:
+        r"""
+        Return the sum of the inverses of :meth:`monodromy_weights`.
+
+        It is `\varphi(D) \psi(M)/12`, and reaching that is what proves the list of classes complete.
+
+        EXAMPLES::
+
+            sage: BrandtModule(23, 11).mass()
+            22
+        """
+        return QQ((int((12 // self._engine.weights).sum()), 12))
+
+    def isogeny_graph(self, ell: Any) -> Any:
+        r"""
+        Return the directed graph of `T_\ell` in weight 2, for a prime, with loops and multiple edges.
+
+        The vertices are the numbers of the classes.
+
+        EXAMPLES::
+
+            sage: G = SupersingularModule(23).isogeny_graph(2); G, G.out_degree()
+            (Looped multi-digraph on 3 vertices, [3, 3, 3])
+            sage: G.plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        engine, ell = self._engine, integer(ell, "ell", 2, MAX_N)
+        if not ZZ(ell).is_prime() or engine.weight > 2 or engine.d % (ell * ell) == 0:
+            raise ValueError("an isogeny graph needs weight 2, and a prime whose square does not divide D")
+        rows = engine.rows(Hecke(ell)).take(range(0, engine.circuit.nnodes, self._scalars.degree))
+        counts = rows.values // engine.circuit.denominator
+        ends = (x.repeat(counts).tolist() for x in (rows.row_numbers(), rows.columns // self._scalars.degree))
+        data = [range(engine.dimension), list(zip(*ends, strict=True))]
+        return DiGraph(data, format="vertices_and_edges", loops=True, multiedges=True)

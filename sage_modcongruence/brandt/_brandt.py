@@ -1,0 +1,297 @@
+r"""
+Brandt modules.
+
+In weight 2, the Brandt module of an order `R` in a definite quaternion algebra is free on the classes of its locally
+principal right ideals, and `T_\ell` takes a class to the sum of its `\ell + 1` neighbours. It has the Hecke eigenvalues
+of the modular forms of the same level that are new at the ramified primes.
+
+REFERENCES: [SteinSha]_, Section 4.3; [Pizer]_.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence import BrandtModule
+    sage: BrandtModule(23).hecke_matrix(2)
+    [1 2 0]
+    [1 1 1]
+    [0 3 0]
+"""
+
+from __future__ import annotations
+
+from math import gcd
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+from numpy import ndarray
+
+from sage_modcongruence._arguments import abbreviate, integer
+from sage_modcongruence._sage import QQ, ZZ, ClasscallMetaclass, PowerSeriesRing, matrix, typecall
+from sage_modcongruence._saving import saved
+from sage_modcongruence.linalg import _lattices as lattices
+
+from ._ambient import AmbientBrandtSpace, read_parameters
+from ._engine import BrandtEngine
+from ._order import small_elements
+from ._theta import MAX_THETA_TERMS, half_counts
+
+_MAX_SUBMODULES = 10**5
+
+_modules: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
+
+
+class BrandtModule(AmbientBrandtSpace, metaclass=ClasscallMetaclass):
+    r"""
+    The Brandt module of an order of level `DM` in the definite quaternion algebra ramified at the primes of `D`.
+
+    INPUT:
+
+    - ``D`` -- a product of an odd number of distinct primes, each to an odd power; a higher power than 1 gives
+      Pizer's orders
+    - ``M`` -- (default: 1) the level of an Eichler order, prime to `D`
+    - ``weight`` -- (default: 2) an even integer up to 100
+    - ``base_ring`` -- (default: `\QQ`) also a number field or a finite field
+
+    In weight 2 the basis is :meth:`right_ideals`, and a right ideal converts to its class. `T_q` is `U_q` at a prime
+    of `M`, and at a prime of `D` it has the eigenvalues `a_p` of the newforms.
+
+    EXAMPLES::
+
+        sage: from sage_modcongruence import BrandtModule
+        sage: B = BrandtModule(30); B
+        Brandt module of dimension 2 of level 30 of weight 2 over Rational Field
+        sage: B.cuspidal_subspace().q_eigenform(6)
+        q - q^2 + q^3 + q^4 - q^5 + O(q^6)
+        sage: BrandtModule(2, weight=8).q_eigenform(4)
+        q - 8*q^2 + 12*q^3 + O(q^4)
+        sage: TestSuite(B).run()
+    """
+
+    @staticmethod
+    def __classcall_private__(cls: type, D: Any, M: Any = 1, weight: Any = 2, base_ring: Any = QQ) -> Any:
+        key = read_parameters(D, M, weight, base_ring)
+        module = _modules.get(key)
+        if module is None:
+            module = _modules[key] = typecall(cls, *key)
+        return module
+
+    def __init__(self, D: Any, M: Any = 1, weight: Any = 2, base_ring: Any = QQ) -> None:
+        super().__init__(BrandtEngine(*read_parameters(D, M, weight, base_ring)))
+        self._classes, self._order = self._engine.classes, self._engine.classes.order
+
+    def _repr_(self) -> str:
+        level = f"{self.N()}*{self.M()}" if self.M() > 1 else self.N()
+        return (
+            f"Brandt module of dimension {self.dimension()} of level {level} of weight {self.weight()} "
+            f"over {self.base_ring()}"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("Brandt module", self._engine.d, self._engine.m, self._engine.weight, self.base_ring())
+
+    def _sibling(self, m: Any = None, field: Any = None) -> Any:
+        return BrandtModule(self.N(), self.M() if m is None else m, self.weight(), field or self.base_ring())
+
+    def _convert(self, x: Any) -> Any:
+        if hasattr(x, "quaternion_algebra") and self._engine.weight == 2:
+            return self.free_module().gen(self.ideal_class(x)[0])
+        return super()._convert(x)
+
+    def N(self) -> Any:
+        r"""
+        Return `D`, which Sage calls `N`.
+
+        EXAMPLES::
+
+            sage: BrandtModule(27, 2).N()
+            27
+        """
+        return ZZ(self._engine.d)
+
+    def M(self) -> Any:
+        r"""
+        Return the Eichler level `M`.
+
+        EXAMPLES::
+
+            sage: BrandtModule(27, 2).M()
+            2
+        """
+        return ZZ(self._engine.m)
+
+    def quaternion_algebra(self) -> Any:
+        r"""
+        Return the quaternion algebra.
+
+        EXAMPLES::
+
+            sage: BrandtModule(17).quaternion_algebra()
+            Quaternion Algebra (-17, -3) with base ring Rational Field
+        """
+        return self._order.algebra
+
+    def maximal_order(self) -> Any:
+        r"""
+        Return the maximal order that contains :meth:`order_of_level_N`.
+
+        EXAMPLES::
+
+            sage: BrandtModule(3).maximal_order().basis()
+            (1/2 + 1/2*j, 1/2*i + 1/2*k, j, k)
+        """
+        algebra = self.quaternion_algebra()
+        return algebra.quaternion_order([algebra(row.list()) for row in self._order.given])
+
+    def order_of_level_N(self) -> Any:
+        r"""
+        Return the order of level `DM`. It is the same on every run.
+
+        EXAMPLES::
+
+            sage: BrandtModule(27, 2).order_of_level_N().discriminant()
+            54
+        """
+        if self.level() == self._order.discriminant:
+            return self.maximal_order()
+        return self.quaternion_algebra().quaternion_order(
+            self._order.quaternions(self._order.span(self._classes.ideal(0)))
+        )
+
+    def _sage_ideals(self, bases: list[ndarray], denominator: Any = 1) -> list[Any]:
+        order, algebra = self.order_of_level_N(), self.quaternion_algebra()
+        return [algebra.ideal(self._order.quaternions(x, denominator), right_order=order) for x in bases]
+
+    def right_ideals(self) -> tuple[Any, ...]:
+        r"""
+        Return one right ideal of :meth:`order_of_level_N` from each class, the order itself first.
+
+        EXAMPLES::
+
+            sage: [I.theta_series(4) for I in BrandtModule(2, 7).right_ideals()]
+            [1 + 6*q + 6*q^3 + O(q^4), 1 + 6*q^2 + 18*q^3 + O(q^4)]
+        """
+        return tuple(self._sage_ideals(self._classes.ideals))
+
+    def _read_ideal(self, ideal: Any) -> tuple[ndarray, Any, int]:
+        """Return a reduced basis of a multiple of a right ideal, the factor, and the norm of that multiple."""
+        if not hasattr(ideal, "basis") or getattr(ideal, "quaternion_algebra", str)() != self.quaternion_algebra():
+            raise TypeError(f"{abbreviate(ideal)} is not an ideal in {self.quaternion_algebra()}")
+        order, unit_ideal = self._order, self._classes.ideal(0)
+        rows, denominator = lattices.integral(
+            matrix(QQ, [x.coefficient_tuple() for x in ideal.basis()]) * order.inverse
+        )
+        rows = lattices.reducing(rows * lattices.from_array(order.gram) * rows.transpose()) * rows
+        basis = lattices.to_array(rows).astype(object)
+        norm = gcd(*order.norm(basis), *(basis @ order.gram @ basis.T).ravel())
+        closed = lattices.from_array(order.times(basis[:, None], unit_ideal).reshape(16, 4)) * ~rows
+        if closed.denominator() > 1 or abs(rows.det()) != norm**2 * self.level() // order.discriminant:
+            raise ValueError(f"{abbreviate(ideal)} is not a locally principal right ideal of the order of this module")
+        return basis, denominator, norm
+
+    def _generator(self, basis: ndarray, norm: int, primes_of: int) -> ndarray:
+        """Return an element that generates an ideal at the primes of a number."""
+        return next(
+            y for y in (c @ basis for c in small_elements()) if gcd(self._order.norm(y) // norm, primes_of) == 1
+        )
+
+    def ideal_class(self, ideal: Any) -> tuple[int, Any]:
+        r"""
+        Return the number of the class of a right ideal `I`, and `\alpha` with `I = \alpha J` for its representative.
+
+        EXAMPLES::
+
+            sage: B = BrandtModule(23); i, j, k = B.quaternion_algebra().gens()
+            sage: I = B.right_ideals()[2].scale(3 + i - k, left=True)
+            sage: number, alpha = B.ideal_class(I); number, B.right_ideals()[2].scale(alpha, left=True) == I
+            (2, True)
+        """
+        (basis, denominator, norm), order, classes = self._read_ideal(ideal), self._order, self._classes
+        y = self._generator(basis, norm, self._engine.modulus)
+        n = integer(order.norm(y) // norm, "the norm of a small ideal in this class", maximum=2**31 - 1)
+        terms = classes.locate(self._generator(order.times(y @ order.conjugation, basis) // norm, n, n), n)
+        number = int(terms.targets[0])
+        alpha = order.times(order.times(y, terms.steps[0]), classes.to_representative(int(terms.pairs[0])))
+        scale = QQ((order.norm(alpha) * classes.norm(int(classes.bases[number])), norm)).sqrt()
+        return number, order.quaternions(alpha[None], scale * denominator)[0]
+
+    def is_equivalent(self, first: Any, second: Any, certificate: bool = False) -> Any:
+        r"""
+        Return whether two right ideals are equivalent.
+
+        With ``certificate``, return a pair: the answer, and `\alpha` with `I = \alpha J` or ``None``.
+
+        EXAMPLES::
+
+            sage: B = BrandtModule(2, 7); R = B.right_ideals()[0]
+            sage: sorted(B.is_equivalent(J, R) for J in B.cyclic_supermodules(R, 3))
+            [False, False, False, True]
+        """
+        (i, alpha), (j, beta) = self.ideal_class(first), self.ideal_class(second)
+        return (i == j, alpha * ~beta if i == j else None) if certificate else i == j
+
+    def cyclic_submodules(self, ideal: Any, p: Any) -> list[Any]:
+        r"""
+        Return the `p + 1` right ideals of index `p^2` in a right ideal, for a prime that does not divide the level.
+
+        EXAMPLES::
+
+            sage: B = BrandtModule(23); I = B.right_ideals()[1]
+            sage: sum(B(J) for J in B.cyclic_submodules(I, 5)) == B.T(5)(B(I))
+            True
+        """
+        if not ZZ(p := integer(p, "p", 2, _MAX_SUBMODULES)).is_prime() or self._engine.modulus % p == 0:
+            raise ValueError(f"{p} must be a prime that does not divide the level {self.level()}")
+        (basis, denominator, norm), order = self._read_ideal(ideal), self._order
+        elements = order.times(self._generator(basis, norm, p), order.neighbour_elements(p)) * self._engine.modulus
+        unit_ideal = self._classes.ideal(0)
+        return self._sage_ideals(
+            [order.span(np.vstack((p * basis, order.times(x, unit_ideal)))) for x in elements], denominator
+        )
+
+    def cyclic_supermodules(self, ideal: Any, p: Any) -> list[Any]:
+        r"""
+        Return the right ideals that contain the given one with index `p^2`: the :meth:`cyclic_submodules` over `p`.
+
+        EXAMPLES::
+
+            sage: B = BrandtModule(2, 7); [J.norm() for J in B.cyclic_supermodules(B.right_ideals()[0], 3)]
+            [1/3, 1/3, 1/3, 1/3]
+        """
+        return [x.scale(~QQ(p)) for x in self.cyclic_submodules(ideal, p)]
+
+    def theta_series(self, prec: Any, var: str = "q") -> list[Any]:
+        r"""
+        Return the normalised theta series of each of :meth:`right_ideals`.
+
+        EXAMPLES::
+
+            sage: BrandtModule(2, 7).theta_series(6)
+            [1 + 6*q + 6*q^3 + 6*q^4 + 18*q^5 + O(q^6), 1 + 6*q^2 + 18*q^3 + 18*q^5 + O(q^6)]
+        """
+        prec, classes = integer(prec, "the precision", 1, MAX_THETA_TERMS), self._classes
+        pairs = zip(classes.ideals, classes.bases.tolist(), strict=True)
+        counts = (half_counts(basis, self._order.gram, classes.norm(base), prec) for basis, base in pairs)
+        return [PowerSeriesRing(ZZ, var)([1, *(2 * row).tolist()], prec) for row in counts]
+
+    def brandt_series(self, prec: Any, var: str = "q") -> Any:
+        r"""
+        Return the matrix `\sum B(n) q^n`, whose entries are modular forms of the level and weight of this module.
+
+        In weight 2 they are theta series, so `B(n)` is `T_n` for `n` prime to the level. In higher weight it always is.
+
+        EXAMPLES::
+
+            sage: BrandtModule(11).brandt_series(3)
+            [1/4 + q + q^2 + O(q^3)   1/6 + 2*q^2 + O(q^3)]
+            [  1/4 + 3*q^2 + O(q^3)       1/6 + q + O(q^3)]
+        """
+        prec, size = integer(prec, "the precision", 1, MAX_THETA_TERMS), self.dimension()
+        ring = PowerSeriesRing(self.base_ring(), var)
+        if self._engine.weight > 2:
+            columns = zip([0] * size**2, *(self.hecke_matrix(n).list() for n in range(1, prec)), strict=True)
+            return matrix(ring, size, [ring(list(column), prec) for column in columns])
+        constants = [1 / self.base_ring()(2 * w) for w in self.monodromy_weights()]
+        rows = (self._engine.theta.row(i, prec).T.tolist() for i in range(size))
+        return matrix(
+            ring, [[ring([c, *terms], prec) for c, terms in zip(constants, row, strict=True)] for row in rows]
+        )

@@ -1,0 +1,3 @@
+from numpy import ndarray
+
+def isogeny_graph(p: int, square: int, start: int, neighbour: int, size: int) -> tuple[ndarray, ndarray]: ...

@@ -1,0 +1,159 @@
+r"""
+A maximal order in the definite quaternion algebra of a given discriminant, and its right ideal classes.
+
+Quaternions are integer rows in a reduced basis of the order. The classes are found by walking to neighbours until
+their mass is `\varphi(d)/12`, which by Eichler's formula proves that there are no more.
+
+REFERENCES: [SteinSha]_, Sections 4.3.2, 4.3.3 and 4.3.7.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.brandt._order import maximal_order
+    sage: order = maximal_order(23r); order.invariants, order.classes.weights
+    ((-1, -23), [2, 1, 3])
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from itertools import count, product
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from sage_modcongruence._sage import QQ, ZZ, QuaternionAlgebra, Zmod, kronecker, matrix, pari
+from sage_modcongruence.groups._units import phi, prime_powers, primes_prime_to
+from sage_modcongruence.linalg import _lattices as lattices
+
+from ._ideals import Classes
+
+MAX_DISCRIMINANT = 10**8
+
+
+def _pizer_basis(p: int) -> tuple[tuple[int, int], Any]:
+    """Return the invariants of the algebra of a prime, and a basis of a maximal order in terms of `1, i, j, k`."""
+    if p == 2:
+        return (-1, -1), matrix([[1, 1, 1, 1], [0, 2, 0, 0], [0, 0, 2, 0], [0, 0, 0, 2]]) / 2
+    if p % 4 == 3:
+        return (-1, -p), matrix([[1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 2, 0], [0, 0, 0, 2]]) / 2
+    if p % 8 == 5:
+        return (-2, -p), matrix([[2, 0, 2, 2], [0, 1, 2, 1], [0, 0, 4, 0], [0, 0, 0, 4]]) / 4
+    q = next(q for q in primes_prime_to(p) if q % 4 == 3 and kronecker(p, q) == -1)
+    z = next(z for z in count() if (z * z * p + 1) % q == 0)
+    return (-p, -q), matrix([[q, 0, q, 0], [0, q, 0, q], [0, 0, -2, -2 * z], [0, 0, 0, 2 * q]]) / (2 * q)
+
+
+def _some_basis(discriminant: int) -> tuple[tuple[int, int], Any]:
+    if len(prime_powers(discriminant)) == 1:
+        return _pizer_basis(discriminant)
+    primes = [p for p, _ in prime_powers(discriminant)]
+    # The algebra (-d, -q) ramifies at no other prime once it does at those of d and not at 2 otherwise.
+    q = next(
+        q
+        for q in primes_prime_to(discriminant)
+        if all((pari.hilbert(-discriminant, -q, p) == -1) == (p in primes) for p in {2, q, *primes})
+    )
+    basis = QuaternionAlgebra(QQ, -discriminant, -q).maximal_order().basis()
+    return (-discriminant, -q), matrix(QQ, [x.coefficient_tuple() for x in basis])
+
+
+def small_elements() -> Iterator[ndarray]:
+    """Yield all rows with non-negative entries, the smallest first."""
+    for side in count(1):
+        yield from (np.array(row, object) for row in product(range(side + 1), repeat=4) if side in row)
+
+
+class MaximalOrder:
+    """The order has a ``given`` basis in terms of `1, i, j, k`. Coordinates refer to the reduced ``basis``."""
+
+    def __init__(self, discriminant: int) -> None:
+        self.discriminant, (self.invariants, self.given) = discriminant, _some_basis(discriminant)
+        a, b = self.invariants
+        form = 2 * matrix.diagonal([1, -a, -b, a * b], sparse=False)
+        self.basis = lattices.reducing(self.given * form * self.given.transpose()) * self.given
+        self.inverse, gram = ~self.basis, self.basis * form * self.basis.transpose()
+        if gram.det() != discriminant**2:
+            raise ArithmeticError(f"the order of discriminant {discriminant} is not maximal")
+        left = (
+            matrix([[t, x, y, z], [a * x, t, -a * z, -y], [b * y, b * z, t, x], [-a * b * z, -b * y, a * x, t]])
+            for t, x, y, z in self.basis
+        )
+        # The rows of each matrix are a basis vector times 1, i, j and k.
+        self.table = np.array([self._integral(self.basis * x * self.inverse) for x in left], object)
+        self.gram = self._integral(gram)
+        self.conjugation = self._integral(self.basis * matrix.diagonal([1, -1, -1, -1]) * self.inverse)
+        self.one = self._integral(self.inverse[:1])[0]
+
+    @staticmethod
+    def _integral(rows: Any) -> ndarray:
+        return lattices.to_array(rows.change_ring(ZZ)).astype(object)
+
+    def times(self, x: ndarray, y: ndarray) -> ndarray:
+        """Multiply quaternions, or arrays of them, exactly."""
+        pairs = np.asarray(x, object)[..., :, None] * np.asarray(y, object)[..., None, :]
+        return pairs.reshape(*pairs.shape[:-2], 16) @ self.table.reshape(16, 4)
+
+    def norm(self, x: ndarray) -> Any:
+        return (np.asarray(x, object) @ self.gram * x).sum(axis=-1) // 2
+
+    def trace(self, x: ndarray) -> Any:
+        return np.asarray(x, object) @ (self.gram @ self.one)
+
+    def span(self, rows: ndarray) -> ndarray:
+        """Return a basis of the lattice that some rows span."""
+        return lattices.to_array(pari(lattices.from_array(rows.reshape(-1, 4).T)).mathnf().sage()).T.astype(object)
+
+    def matrix_units(self, p: int, q: int) -> ndarray:
+        """Return `e_{ij}` for an isomorphism with the matrices modulo `q`. Those for two powers of `p` agree."""
+        for y in small_elements():
+            if len(roots := pari([1, -self.trace(y), self.norm(y)]).Pol().polrootsmod(p)) == 2:
+                break
+        first, second = sorted(int(x.lift()) for x in roots)
+        e = (y - second * self.one) * pow(first - second, -1, p) % p
+        while ((square := self.times(e, e)) % q != e % q).any():
+            e = (3 * square - 2 * self.times(square, e)) % q
+        f, identity = (self.one - e) % q, np.identity(4, object)
+        lower, upper = (
+            next(x for x in self.times(self.times(u, identity), v) % q if (x % p).any()) for u, v in ((f, e), (e, f))
+        )
+        return np.array([[e % q, upper * pow(self.trace(self.times(upper, lower)), -1, q) % q], [lower, f]])
+
+    @lru_cache(maxsize=64)  # noqa: B019
+    def neighbour_elements(self, p: int) -> ndarray:
+        """Return a generator modulo `p` of each right ideal of norm `p`."""
+        if self.discriminant % p:
+            first, second = self.matrix_units(p, p)[:, 0].astype(np.int64)
+            return np.vstack((first + np.arange(p)[:, None] * second, second)) % p
+        radical = matrix(Zmod(p), self.gram.tolist()).left_kernel_matrix()
+        return lattices.to_array(radical[:1]).astype(np.int64)
+
+    @cached_property
+    def classes(self) -> Classes:
+        mass, room = (
+            phi(self.discriminant),
+            phi(self.discriminant) // 12 + 4 * 2 ** len(prime_powers(self.discriminant)),
+        )
+        found = Classes(self.table.tolist(), self.gram.tolist(), self.conjugation.tolist(), room)
+        p, done = next(primes_prime_to(self.discriminant)), 0
+        while (12 // np.array(found.weights)).sum() < mass:
+            if done == len(found.weights):
+                raise ArithmeticError("the ideal classes do not reach the mass")
+            numbers, elements = np.arange(done, len(found.weights)), self.neighbour_elements(p)
+            found.subideals(np.repeat(numbers, p + 1), np.tile(elements, (len(numbers), 1)), p)
+            done += len(numbers)
+        return found
+
+    @cached_property
+    def algebra(self) -> Any:
+        return QuaternionAlgebra(QQ, *self.invariants)
+
+    def quaternions(self, rows: ndarray, denominator: Any = 1) -> list[Any]:
+        """Return rows as elements of Sage's algebra."""
+        return [self.algebra(row.list()) for row in lattices.from_array(rows) * self.basis / denominator]
+
+
+@lru_cache(maxsize=16)
+def maximal_order(discriminant: int) -> MaximalOrder:
+    return MaximalOrder(discriminant)

@@ -1,0 +1,225 @@
+r"""
+The subspaces, operators and pairing that Brandt modules and supersingular modules share.
+
+EXAMPLES::
+
+    sage: B = BrandtModule(11, 3); S = B.cuspidal_subspace()
+    sage: S.fcp(3), S.new_subspace().q_eigenform(6)
+    ((x + 1) * (x^2 + x + 3), q + q^2 - q^3 - q^4 - 2*q^5 + O(q^6))
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from sage_modcongruence._arguments import integer
+from sage_modcongruence._sage import ZZ, Hom
+from sage_modcongruence._saving import saved
+from sage_modcongruence.groups._units import part_at, prime_powers, psi
+from sage_modcongruence.hecke._dense import common_kernel, sum_of_images
+from sage_modcongruence.hecke._eigenvalues import EigenvalueModule
+from sage_modcongruence.hecke._element import Vector
+
+from ._engine import BrandtEngine
+
+
+class BrandtElement(Vector):
+    r"""
+    An element of a Brandt module or a supersingular module. In weight 2 it is a divisor on the classes.
+
+    EXAMPLES::
+
+        sage: x, y = BrandtModule(11).basis(); BrandtModule(11).T(2)(x)
+        [0] + 2*[1]
+    """
+
+    def monodromy_pairing(self, other: Any) -> Any:
+        r"""
+        Return the monodromy pairing with another element.
+
+        EXAMPLES::
+
+            sage: x, y = BrandtModule(11).basis(); (x - y).monodromy_pairing(x - y)
+            5
+        """
+        ambient = self.parent().ambient()
+        return self.element() * ambient.monodromy_matrix() * ambient(other).element()
+
+
+class BrandtSpace(EigenvalueModule):
+    r"""
+    A Brandt module or a supersingular module, or a subspace that the Hecke operators prime to the level preserve.
+
+    EXAMPLES::
+
+        sage: TestSuite(BrandtModule(37).cuspidal_subspace()).run()
+    """
+
+    Element = BrandtElement
+    _algorithms: tuple[str, ...] = ("neighbours", "theta")
+
+    def __init__(
+        self,
+        engine: BrandtEngine,
+        ambient: Any,
+        dimension: int | None,
+        make: Callable[[], Any] | None = None,
+        **options: Any,
+    ) -> None:
+        self._engine, self._algorithms = engine, (self if ambient is None else ambient)._algorithms
+        super().__init__(engine, ambient, dimension, make, **options)
+
+    def _repr_(self) -> str:
+        return f"Subspace of dimension {self.dimension()} of {self._ambient}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("call", self._ambient, "_canonical", self._home) if self._is_canonical() else super().__reduce__()
+
+    def level(self) -> Any:
+        r"""
+        Return the level `DM` of the order, and of the modular forms.
+
+        EXAMPLES::
+
+            sage: BrandtModule(27, 2).level()
+            54
+        """
+        return ZZ(self._engine.modulus)
+
+    def sturm_bound(self) -> Any:
+        r"""
+        Return the Sturm bound for the level and the weight.
+
+        EXAMPLES::
+
+            sage: BrandtModule(389).sturm_bound()
+            65
+        """
+        return -ZZ(-self._engine.weight * psi(self._engine.modulus) // 12)
+
+    hecke_bound = sturm_bound
+
+    def cuspidal_subspace(self) -> Any:
+        r"""
+        Return the divisors of degree 0, or in higher weight everything.
+
+        EXAMPLES::
+
+            sage: BrandtModule(11).cuspidal_subspace().basis()
+            ([0] - [1],)
+        """
+        return self if self._home in ("cuspidal", "new") else self._part("cuspidal")
+
+    cuspidal_submodule = cuspidal_subspace
+
+    def _primes(self, p: Any) -> list[int]:
+        primes = [q for q, _ in prime_powers(self._engine.modulus)]
+        if p is not None and integer(p, "p") not in primes:
+            raise ValueError(f"{p} is not a prime of the level {self.level()}")
+        return primes if p is None else [int(p)]
+
+    def new_subspace(self, p: Any = None) -> Any:
+        r"""
+        Return the kernel of the degeneracy maps to all lower levels, or to that with a lower power of `p`.
+
+        The Eisenstein series is new only for a maximal order.
+
+        EXAMPLES::
+
+            sage: BrandtModule(3, 11).new_subspace().dimension(), BrandtModule(27).new_subspace().q_eigenform(8)
+            (1, q - 2*q^4 - q^7 + O(q^8))
+        """
+        ambient, primes = self._ambient, self._primes(p)
+        if not set(primes).intersection(ambient._systems.neighbours()) or self._home == "new":
+            return self
+        if p is None and self._scalars.rational:
+            return ambient._canonical("new") if self._home == "cuspidal" and self._is_canonical() else self._part("new")
+        return self.intersection(
+            ambient._subspace(lambda: common_kernel(ambient.free_module(), ambient._systems.maps(primes, up=False)))
+        )
+
+    new_submodule = new_subspace
+
+    def old_subspace(self, p: Any = None) -> Any:
+        r"""
+        Return the image of the degeneracy maps from all lower levels, or from that with a lower power of `p`.
+
+        EXAMPLES::
+
+            sage: BrandtModule(11, 3).cuspidal_subspace().old_subspace().fcp(2)
+            (x + 2)^2
+        """
+        ambient, primes = self._ambient, self._primes(p)
+        return self.intersection(
+            ambient._subspace(lambda: sum_of_images(ambient.free_module(), ambient._systems.maps(primes, up=True)))
+        )
+
+    old_submodule = old_subspace
+
+    def atkin_lehner_operator(self, Q: Any = None) -> Any:
+        r"""
+        Return the Atkin-Lehner operator at the primes of `Q`, by default at all primes of the level.
+
+        It has the eigenvalues of the classical operator, and like that its square is `Q^{k-2}`. At a ramified prime it
+        is *minus* the permutation by the two-sided ideal.
+
+        EXAMPLES::
+
+            sage: [(A.eigenvalue(2), A.atkin_lehner_operator().matrix())
+            ....:  for A in BrandtModule(37).cuspidal_subspace().decomposition()]
+            [(-2, [1]), (0, [-1])]
+        """
+        engine = self._engine
+        if engine.modulus % (q := integer(engine.modulus if Q is None else Q, "Q", 1)):
+            raise ValueError(f"{q} does not divide the level {self.level()}")
+        q = part_at(engine.modulus, q)
+        return self._endomorphism(engine.matrix(engine.atkin_lehner(q)), f"Atkin-Lehner operator W_{q}")
+
+    def degeneracy_map(self, codomain: Any, t: Any = 1) -> Any:
+        r"""
+        Return a degeneracy map to a module whose level divides this one, or is a multiple of it.
+
+        The ``codomain`` is an ambient module of the same kind, weight and field, or its `M`. The number `t` divides the
+        ratio of the two `M`. The map up is the adjoint of the map down for the monodromy pairing.
+
+        EXAMPLES::
+
+            sage: B, C = BrandtModule(11), BrandtModule(11, 3)
+            sage: (C.degeneracy_map(B) * B.degeneracy_map(C)).matrix() == 4
+            True
+            sage: C.degeneracy_map(1, 3) * B.degeneracy_map(3) == B.T(3)
+            True
+        """
+        ambient = self._ambient
+        other = ambient._sibling(m=codomain) if hasattr(codomain, "__index__") else codomain
+        if type(other) is not type(ambient):
+            raise TypeError("the codomain must be a level M or an ambient module of the same kind")
+        low, high = sorted((self._engine, other._engine), key=lambda engine: engine.modulus)
+        if (low.weight, low.scalars.field) != (high.weight, high.scalars.field):
+            raise ValueError("the codomain must have the same weight and base field")
+        if high.d % low.d or part_at(high.d, low.d) != high.d or high.m % (low.m * integer(t, "t", 1)):
+            raise ValueError("one level must divide the other in the same algebra, and t the ratio of the two M")
+        whole = high.matrix((high.lowering if high is self._engine else high.raising)(low, int(t)))
+        return Hom(self, other)(whole if self is ambient else self.basis_matrix() * whole, "Degeneracy map")
+
+    def monodromy_matrix(self) -> Any:
+        r"""
+        Return the Gram matrix of the monodromy pairing, for which the `T_n` prime to the level are self-adjoint.
+
+        In weight 2 a class pairs with itself to its weight. In higher weight the scale is arbitrary.
+
+        EXAMPLES:
+
+        The determinant on the divisors of degree 0 is the order of the component group of `J_0(p)`::
+
+            sage: BrandtModule(389).cuspidal_subspace().monodromy_matrix().det()
+            97
+        """
+        gram = self._engine.pairing().change_ring(self.base_ring())
+        return gram if self is self._ambient else self.basis_matrix() * gram * self.basis_matrix().transpose()
+
+    def _test_monodromy_pairing(self, **options: Any) -> None:
+        """Check that the first good Hecke operator is self-adjoint."""
+        product = self.hecke_matrix(next(self._engine.good_primes())) * self.monodromy_matrix()
+        self._tester(**options).assertEqual(product, product.transpose())

@@ -1,0 +1,160 @@
+r"""
+Supersingular modules.
+
+The module is free on the supersingular points of `X_0(N)` in characteristic `p`, and `T_\ell` takes a curve to the sum
+of those that are `\ell`-isogenous to it. By Deuring's correspondence it is the Brandt module of level `pN`.
+
+REFERENCES: [SteinSha]_, Section 4.2.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence import SupersingularModule
+    sage: X = SupersingularModule(23); X.supersingular_points()[0], X.fcp(2)
+    ([0, 19, 3], (x - 3) * (x^2 + x - 1))
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+from numpy import ndarray
+
+from sage_modcongruence._arguments import integer
+from sage_modcongruence._sage import QQ, ZZ, ClasscallMetaclass, typecall
+from sage_modcongruence._saving import saved
+from sage_modcongruence.linalg._sparse import SparseRows
+
+from ._ambient import AmbientBrandtSpace, read_parameters
+from ._class_set import ClassSet, class_set
+from ._engine import BrandtEngine
+from ._graphs import SupersingularPoints
+from ._order import MAX_DISCRIMINANT
+
+_modules: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
+
+
+class GraphEngine(BrandtEngine):
+    """The module of level 1 on the supersingular points. It needs no quaternions for `T_2` and Frobenius."""
+
+    def __init__(self, p: int, field: Any) -> None:
+        self.points = SupersingularPoints(p)
+        super().__init__(p, 1, 2, field)
+
+    @cached_property
+    def classes(self) -> ClassSet:
+        return class_set(self.d, 1).renumbered(self.points.classes)
+
+    @property
+    def weights(self) -> ndarray:
+        return self.points.weights
+
+    def _dimension(self) -> int:
+        return self.points.size
+
+    def _from_theta(self, numbers: list[int], basis: ndarray, family: str | None) -> dict[int, SparseRows]:
+        return {} if family is None and max(numbers) <= 2 else super()._from_theta(numbers, basis, family)
+
+    def _neighbours(self, p: int, basis: ndarray, family: str | None) -> SparseRows:
+        if family != "graphs" and (family or p not in (2, self.d)):
+            return super()._neighbours(p, basis, family)
+        edges = self.points.edges(p)[basis]
+        rows = np.repeat(np.arange(len(basis)), edges.shape[1])
+        return SparseRows.from_terms(rows, edges.ravel(), np.ones(edges.size, np.int64), len(basis), self.dimension)
+
+
+def _read(p: Any, level: Any, base_ring: Any) -> tuple[int, int, Any]:
+    if not ZZ(p := integer(p, "p", 2, MAX_DISCRIMINANT)).is_prime():
+        raise ValueError(f"the characteristic must be a prime, not {p}")
+    if integer(level, "the level", 1) % p == 0:
+        raise ValueError(f"the level {level} must be prime to the characteristic {p}")
+    p, level, _, field = read_parameters(p, level, 2, base_ring)
+    return p, level, field
+
+
+class SupersingularModule(AmbientBrandtSpace, metaclass=ClasscallMetaclass):
+    r"""
+    The free module on the supersingular points of `X_0(N)` in characteristic `p`.
+
+    INPUT:
+
+    - ``p`` -- a prime
+    - ``level`` -- (default: 1) the level `N`, prime to `p`
+    - ``base_ring`` -- (default: `\QQ`) also a number field or a finite field
+
+    At level 1, `T_2` comes from Mestre's method of graphs, and `T_p` is Frobenius. Other operators and levels go
+    through the quaternions, unless ``hecke_matrix`` is given the algorithm ``"graphs"``.
+
+    EXAMPLES::
+
+        sage: from sage_modcongruence import SupersingularModule
+        sage: X = SupersingularModule(389); X
+        Supersingular module of dimension 33 on X_0(1) in characteristic 389 over Rational Field
+        sage: X.hecke_matrix(4) == X.hecke_matrix(2)^2 - 2, X.hecke_matrix(7) == X.hecke_matrix(7, "graphs")
+        (True, True)
+        sage: TestSuite(X).run()
+    """
+
+    _algorithms = ("graphs", "neighbours", "theta")
+
+    @staticmethod
+    def __classcall_private__(cls: type, p: Any, level: Any = 1, base_ring: Any = QQ) -> Any:
+        key = _read(p, level, base_ring)
+        module = _modules.get(key)
+        if module is None:
+            module = _modules[key] = typecall(cls, *key)
+        return module
+
+    def __init__(self, p: Any, level: Any = 1, base_ring: Any = QQ) -> None:
+        p, level, field = _read(p, level, base_ring)
+        if level > 1:
+            self._algorithms = AmbientBrandtSpace._algorithms  # type: ignore[assignment]
+        super().__init__(GraphEngine(p, field) if level == 1 else BrandtEngine(p, level, 2, field))
+
+    def _repr_(self) -> str:
+        return (
+            f"Supersingular module of dimension {self.dimension()} on X_0({self._engine.m}) "
+            f"in characteristic {self.prime()} over {self.base_ring()}"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("supersingular module", self._engine.d, self._engine.m, self.base_ring())
+
+    def _sibling(self, m: Any = None, field: Any = None) -> Any:
+        return SupersingularModule(self.prime(), self._engine.m if m is None else m, field or self.base_ring())
+
+    def prime(self) -> Any:
+        r"""
+        Return the characteristic. :meth:`level` is its product with the level of the curve.
+
+        EXAMPLES::
+
+            sage: X = SupersingularModule(11, 3); X.prime(), X.level()
+            (11, 33)
+        """
+        return ZZ(self._engine.d)
+
+    def supersingular_points(self) -> tuple[list[Any], dict[Any, int]]:
+        r"""
+        Return the points in the order of the basis, and a dictionary of their positions, as Sage does.
+
+        At level 1 they are `j`-invariants in `\GF{p^2}`. Otherwise each is a pair of a `j`-invariant and a number that
+        tells apart the points above it.
+
+        EXAMPLES::
+
+            sage: SupersingularModule(11).supersingular_points()
+            ([0, 1], {0: 0, 1: 1})
+            sage: sorted(j for j, _ in SupersingularModule(11, 2).supersingular_points()[0])
+            [0, 1, 1]
+        """
+        engine = self._engine
+        if isinstance(engine, GraphEngine):
+            points = list(engine.points.invariants)
+        else:
+            below, classes = self._sibling(m=1)._engine.points, engine.classes
+            places = np.argsort(below.classes)[classes.bases].tolist()
+            points = [(below.invariants[i], x) for i, x in zip(places, classes.points.tolist(), strict=True)]
+        return points, {point: i for i, point in enumerate(points)}
