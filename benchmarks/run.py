@@ -20,7 +20,7 @@ from typing import Any
 
 from job import Job
 
-FAMILIES = ("symbols", "forms", "models", "brandt")
+FAMILIES = ("symbols", "forms", "models", "brandt", "bsd")
 JOBS: dict[str, Job] = {name: job for family in FAMILIES for name, job in import_module(f"jobs_{family}").JOBS.items()}
 
 

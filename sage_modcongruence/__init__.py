@@ -21,10 +21,12 @@ _HOMES = {
     "BrandtModule": "brandt._brandt",
     "GL2Character": "groups._character",
     "GL2Subgroup": "groups._subgroup",
+    "ModularAbelianVariety": "abvar._variety",
     "ModularCurve": "curves._curve",
     "SupersingularModule": "brandt._supersingular",
     "TwistOrbitSpace": "forms._twist_orbits",
     "heilbronn_matrices": "hecke._heilbronn",
+    "newform_abelian_varieties": "abvar._optimal",
     "threads": "_runtime",
     "todd_coxeter": "groups._gap",
 }

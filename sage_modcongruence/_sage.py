@@ -76,3 +76,4 @@ cm_j_invariants_and_orders = LazyImport("sage.schemes.elliptic_curves.cm", "cm_j
 toric_varieties = LazyImport("sage.schemes.toric.library", "toric_varieties")
 DiGraph = LazyImport("sage.graphs.digraph", "DiGraph")
 QuaternionAlgebra = LazyImport("sage.algebras.quatalg.quaternion_algebra", "QuaternionAlgebra")
+SageAbelianVariety = LazyImport("sage.modular.abvar.abvar", "ModularAbelianVariety")

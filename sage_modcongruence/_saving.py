@@ -27,6 +27,11 @@ _BUILDERS = {
     "rational point": ("curves._geometry", "RationalPoint"),
     "Brandt module": ("brandt._brandt", "BrandtModule"),
     "supersingular module": ("brandt._supersingular", "SupersingularModule"),
+    "abelian variety": ("abvar._variety", "restore_variety"),
+    "optimal quotient": ("abvar._optimal", "NewformVariety"),
+    "finite subgroup": ("abvar._subgroups", "restore_subgroup"),
+    "homomorphism": ("abvar._morphisms", "restore_homomorphism"),
+    "bounds": ("abvar._bounds", "Bounds"),
     "call": ("_saving", "call_method"),
 }
 

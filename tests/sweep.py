@@ -1,7 +1,8 @@
 """
 The long checks. ``tables`` is the invariants of every row of the reference tables, and ``sage`` every comparison with
 Sage's modular symbols. ``forms`` compares the two algorithms for q-expansions, ``labels`` the names of newforms,
-``models`` the equations of curves, and ``brandt`` the Jacquet-Langlands correspondence.
+``models`` the equations of curves, ``brandt`` the Jacquet-Langlands correspondence, and ``bsd`` the optimal
+elliptic curves.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import time
 from functools import partial
 from multiprocessing import get_context
 
+import bsd
 import comparison
 import jacquet_langlands
 import tables
@@ -39,6 +41,7 @@ SWEEPS = {
         {name: [(name, i) for i in range(len(cases()))] for name, cases in comparison.FAMILIES.items()},
     ),
     "brandt": lambda: (_brandt_differences, {"brandt": jacquet_langlands.cases()}),
+    "bsd": lambda: (bsd.differences, {"bsd": list(range(11, 501))}),
     "forms": _of_rows("forms", tables.form_differences),
     "models": _of_rows("models", tables.model_differences),
     "labels": _of_rows("labels", tables.label_differences),

@@ -171,3 +171,10 @@ def test_no_result_depends_on_what_came_before():
         space = type.__call__(Symbols, 69, 2, 1)
         results.append({step: repr(step(space)) for step in order})
     assert results[0] == results[1]
+
+
+def test_integration_at_a_large_level():
+    space = Symbols(109)
+    piece = space.cuspidal_subspace().decomposition()[0]
+    value = -2 * CBF.pi() * CBF.gen(0) * piece.integration_pairing(piece.q_eigenform(30), space([0, oo]))
+    assert abs(value.real().mid() - EllipticCurve("109a1").lseries()(1)) < 1e-12

@@ -68,6 +68,14 @@ def test_brandt(capsys):
     assert run(capsys, "brandt", "6")[0] == 2
 
 
+def test_bsd(capsys):
+    first, second = json.loads(run(capsys, "bsd", "37", "--json")[1])["factors"]
+    assert (first["sha"], second["l_ratio"], second["tamagawa"]["37"]["divisor"]) == (None, "1/3", 3)
+    assert "conjectural" in run(capsys, "bsd", "23")[1] and "no newforms" in run(capsys, "bsd", "22")[1]
+    found = json.loads(run(capsys, "sha", "389", "--first", "389", "--json")[1])["factors"]
+    assert found == [{"newform": "389.2.a.e", "dimension": 20, "odd_divisor": 25, "odd_multiple": 25}]
+
+
 def test_hecke(capsys):
     assert "x^3 + 2*x^2 - x - 1" in run(capsys, "hecke", "ns+(13)", "2")[1]
     data = json.loads(run(capsys, "hecke", "borel(2)", "5", "--weight", "10", "--matrix", "--json")[1])

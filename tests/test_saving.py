@@ -10,9 +10,11 @@ from sage_modcongruence import (
     BrandtModule,
     GL2Character,
     GL2Subgroup,
+    ModularAbelianVariety,
     ModularCurve,
     SupersingularModule,
     TwistOrbitSpace,
+    newform_abelian_varieties,
 )
 from sage_modcongruence._saving import FORMAT_VERSION, restore
 
@@ -41,6 +43,12 @@ OBJECTS = {
     "Brandt element": lambda: BrandtModule(27, 2).cuspidal_subspace().gen(1),
     "Brandt operator": lambda: BrandtModule(5, 3, 4).T(2),
     "supersingular piece": lambda: SupersingularModule(37).decomposition()[1],
+    "optimal quotient": lambda: newform_abelian_varieties(43)[1].dual(),
+    "summary": lambda: newform_abelian_varieties(63)[1].bsd_summary(),
+    "bounds": lambda: newform_abelian_varieties(63)[1].sha_bounds(),
+    "variety": lambda: ModularAbelianVariety([11, "x1(13)"]).decomposition()[1],
+    "subgroup": lambda: ModularAbelianVariety(33).cuspidal_subgroup(),
+    "homomorphism": lambda: ModularAbelianVariety(11).Hom(ModularAbelianVariety(22)).gens()[1],
     "curve": lambda: ModularCurve("ns+(13)"),
     "decomposition": lambda: ModularCurve(66).jacobian_decomposition(),
 }

@@ -62,6 +62,11 @@ def _parser() -> argparse.ArgumentParser:
     brandt.add_argument("M", type=int, nargs="?", default=1, help="the Eichler level (default: 1)")
     brandt.add_argument("--weight", type=int, default=2, metavar="K", help="the weight (default: 2)")
     brandt.add_argument("--hecke", type=int, action="append", default=[], metavar="N", help="print the matrix of T_N")
+    bsd = command("bsd", "print the BSD quantities of each optimal quotient of J_0(N)", of_group=False)
+    bsd.add_argument("N", type=int, help="the level")
+    sha = command("sha", "list the optimal quotients of rank 0 whose conjectural Sha has an odd factor", of_group=False)
+    sha.add_argument("last", metavar="N", type=int, help="the last level")
+    sha.add_argument("--first", type=int, default=1, metavar="N", help="the first level (default: 1)")
     return parser
 
 

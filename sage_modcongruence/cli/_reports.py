@@ -17,6 +17,7 @@ from sage_modcongruence.hecke._action import Hecke
 from sage_modcongruence.hecke._eigenform import MAX_TERMS
 from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
 
+from ._bsd import bsd, sha
 from ._model import model
 from ._tables import Report, basics, columns, fields
 
@@ -123,4 +124,13 @@ def brandt(options: Namespace) -> Report:
     return data | ({"matrices": matrices} if matrices else {}), "\n".join(lines)
 
 
-REPORTS = {"brandt": brandt, "info": info, "decompose": decompose, "forms": forms, "hecke": hecke, "model": model}
+REPORTS = {
+    "bsd": bsd,
+    "sha": sha,
+    "brandt": brandt,
+    "info": info,
+    "decompose": decompose,
+    "forms": forms,
+    "hecke": hecke,
+    "model": model,
+}

@@ -52,7 +52,10 @@ class EigenSystem:
 
     def is_like(self, other: EigenSystem) -> bool:
         """Return whether this is a system that the spectrum of the other one takes for the same."""
-        return self.degree == other.degree and self.absolute_polynomial(other.spectrum.combination) == other.polynomial
+        return (
+            self.absolute_degree == other.absolute_degree
+            and self.absolute_polynomial(other.spectrum.combination) == other.polynomial
+        )
 
     def _moments(self, operators: Sequence[Hecke], base: Combination, length: int) -> Any:
         """Return the matrix of the traces of `T b^j` down to the base field."""

@@ -55,3 +55,11 @@ def from_power_sums(sums: Sequence[Any]) -> tuple[Any, ...]:
         total = -sum(top[k - i] * sums[i] for i in range(1, k + 1))
         top.append(total // k if isinstance(total, int) else total / k)
     return tuple(reversed(top))
+
+
+def ball_powers(q: Any, length: int) -> list[Any]:
+    """Return the first powers of a complex ball by short chains of products. Horner's rule would lose a bit a term."""
+    powers = [q.parent().one(), q]
+    for n in range(2, length):
+        powers.append(powers[n // 2] * powers[n - n // 2])
+    return powers[:length]

@@ -14,12 +14,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from math import comb, gcd, log, perm, pi
+from operator import mul
 from typing import Any
 
-from sage_modcongruence._sage import ComplexBallField, Cusp, PolynomialRing, infinity, matrix
+from sage_modcongruence._sage import ComplexBallField, Cusp, infinity, matrix
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._matrices import Mat
 from sage_modcongruence.hecke._eigenform import MAX_TERMS
+from sage_modcongruence.linalg._polynomials import ball_powers
 
 Path = tuple[Mat, int]
 
@@ -53,10 +55,11 @@ def _from_infinity(series: Sequence[Any], tail: Any, polynomial: Sequence[int], 
     """Return the integral of `f(z) P(z)` from infinity to ``z``, given the series of `a_n q^n / n^{s+1}`."""
     two_pi_i = 2 * z.parent().pi() * z.parent().gen(0)
     q = (two_pi_i * z).exp()
-    total = z.parent().zero()
+    total, powers = z.parent().zero(), ball_powers(q, len(series[0]))
     for s, f in enumerate(series):
+        value = z.parent().sum(map(mul, f, powers))
         derivative = sum(c * perm(m, s) * z ** (m - s) for m, c in enumerate(polynomial) if m >= s)
-        total += (-1) ** s * derivative * f(q).add_error(tail(abs(q))) / two_pi_i ** (s + 1)
+        total += (-1) ** s * derivative * value.add_error(tail(abs(q))) / two_pi_i ** (s + 1)
     return total
 
 
@@ -75,8 +78,7 @@ def integrate(x: Any, form: Callable[[int, Any], tuple[list[Any], Any]], bits: i
         if length > MAX_TERMS:
             raise ValueError(f"this precision needs {length} coefficients, which is past the limit of {MAX_TERMS}")
         coefficients, bound = form(length, field)
-        ring = PolynomialRing(field, "q")
-        series = [ring([0] + [coefficients[n] / n ** (s + 1) for n in range(1, length)]) for s in range(k - 1)]
+        series = [[0, *(coefficients[n] / n ** (s + 1) for n in range(1, length))] for s in range(k - 1)]
 
         def tail(r: Any, length: int = length, bound: Any = bound) -> Any:
             growth = (r.parent()(length + 1) / length).sqrt() ** k

@@ -1,0 +1,1 @@
+"""Modular abelian varieties: homomorphisms, isogenies, and the quantities of the BSD formula."""

@@ -1,0 +1,116 @@
+r"""
+Numbers that are known up to a divisor and a multiple, and the table of a variety's BSD quantities.
+
+EXAMPLES::
+
+    sage: newform_abelian_varieties(23)[0].torsion_bounds()
+    (11, 11)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any, NamedTuple
+
+from sage_modcongruence._sage import QQ, ZZ, SageObject
+from sage_modcongruence._saving import saved
+
+
+class Bounds(tuple[Any, Any]):
+    r"""
+    A pair of a divisor and a multiple of some number.
+
+    ``unbounded`` lists the primes at which one of the two says nothing. A multiple that says nothing at a prime is 0,
+    and ``multiple_elsewhere`` is then a multiple of the part of the number at all other primes.
+
+    EXAMPLES::
+
+        sage: bounds = newform_abelian_varieties(63)[1].tamagawa_bounds(3); bounds
+        (1, 0), unbounded at 3; the rest divides 80
+        sage: bounds.unbounded, bounds.multiple_elsewhere
+        ((3,), 80)
+    """
+
+    unbounded: tuple[Any, ...]
+    multiple_elsewhere: Any
+
+    def __new__(cls, divisor: Any, multiple: Any, unbounded: Iterable[Any] = (), elsewhere: Any = None) -> Bounds:
+        self = super().__new__(cls, (ZZ(divisor), ZZ(multiple) if multiple in ZZ else QQ(multiple)))
+        self.unbounded, self.multiple_elsewhere = tuple(map(ZZ, unbounded)), self[1] if elsewhere is None else elsewhere
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("bounds", *self, self.unbounded, self.multiple_elsewhere)
+
+    def _note(self) -> str:
+        if not self.unbounded:
+            return ""
+        primes = ", ".join(map(str, self.unbounded))
+        if self[1]:
+            return f", with no lower bound at {primes}"
+        return f", unbounded at {primes}; the rest divides {self.multiple_elsewhere}"
+
+    def __repr__(self) -> str:
+        return super().__repr__() + self._note()
+
+    def _text(self) -> str:
+        if self[0] == self[1]:
+            return str(self[0])
+        return f"a multiple of {self[0]}" + (f" that divides {self[1]}" if self[1] else "") + self._note()
+
+
+class Entry(NamedTuple):
+    name: str
+    value: Any
+    status: str
+
+    @property
+    def text(self) -> str:
+        return self.value._text() if isinstance(self.value, Bounds) else str(self.value)
+
+
+class Summary(SageObject):
+    r"""
+    The BSD quantities of a variety. It is a list of triples of a name, a value and a status, and shows as a table.
+
+    EXAMPLES::
+
+        sage: [status for name, value, status in newform_abelian_varieties(23)[0].bsd_summary()][-2:]
+        ['exact', 'conjectural']
+    """
+
+    def __init__(self, variety: Any, entries: list[Entry], note: str) -> None:
+        self._variety, self._entries, self._note = variety, entries, note
+
+    def __iter__(self) -> Any:
+        return iter(self._entries)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("call", self._variety, "bsd_summary")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Summary) and self._variety == other._variety
+
+    def __hash__(self) -> int:
+        return hash(self._variety)
+
+    def _repr_(self) -> str:
+        first, second = (max(len(entry[i]) for entry in self._entries) for i in (0, 2))
+        lines = [f"{entry.name:{first}}  {entry.status:{second}}  {entry.text}" for entry in self._entries]
+        return "\n".join([str(self._variety), *lines, *[self._note] * bool(self._note)])
+
+    def _repr_html_(self) -> str:
+        cells = ((entry.name, entry.text, entry.status) for entry in self._entries)
+        rows = "".join("<tr>" + "".join(f"<td>{escape(x)}</td>" for x in row) + "</tr>" for row in cells)
+        return f"<table><caption>{escape(str(self._variety))}</caption>{rows}</table><p>{escape(self._note)}</p>"
+
+    def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
+        kind = display_manager.types.OutputHtml
+        return kind(self._repr_html_()) if kind in display_manager.supported_output() else None
+
+    def _latex_(self) -> str:
+        rows = r" \\ ".join(
+            " & ".join(rf"\text{{{x}}}" for x in (entry.name, entry.text, entry.status)) for entry in self._entries
+        )
+        return rf"\begin{{array}}{{lll}} {rows} \end{{array}}"

@@ -1,0 +1,159 @@
+r"""
+The integral homology of the Jacobian `J_H(N)`, with its intersection pairing, its cusps and its newforms.
+
+The Manin symbols are the edges of a graph on the modular curve, whose vertices are the cusps. The cosets in one cycle
+of `T` are the ends of the edges at a cusp, in their order around it. That order gives the intersection numbers.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.abvar._homology import homology
+    sage: H = homology(GL2Subgroup.borel(11)._group); H.pairing.det(), H.cusps.denominator()
+    (1, 5)
+"""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+from itertools import count
+from math import isqrt
+from typing import Any
+
+import numpy as np
+
+from sage_modcongruence._sage import QQ, ZZ, divisors, infinity, matrix
+from sage_modcongruence.curves._curve import ModularCurve
+from sage_modcongruence.forms._newform import Newform, newforms
+from sage_modcongruence.groups import _families as families
+from sage_modcongruence.groups._cusps import cusp_representatives
+from sage_modcongruence.groups._group import Group
+from sage_modcongruence.groups._units import psi, unit_generators
+from sage_modcongruence.hecke._action import Combination, Hecke
+from sage_modcongruence.linalg import _lattices as lattices
+from sage_modcongruence.symbols._ambient import ArbitraryCongruenceModularSymbols
+from sage_modcongruence.symbols._level import Level
+
+
+class Homology:
+    """Homology classes are rows in the echelon basis of the cuspidal symbols, which is a basis over Z."""
+
+    def __init__(self, group: Group) -> None:
+        self.group, self.level = group, group.modulus
+        self.symbols = ArbitraryCongruenceModularSymbols(Level.of_group(group))
+        self.cuspidal, self.engine = self.symbols.cuspidal_subspace(), self.symbols._engine
+        # The relations and the boundary map are incidence matrices, and so totally unimodular.
+        assert self.engine.circuit.denominator == self.engine.cuspidal.denominator == 1
+        self.rank, self.pivots = self.engine.cuspidal.dimension, self.engine.cuspidal.pivots.tolist()
+        self.is_gamma0 = group.index == psi(self.level)
+        self._embeddings: dict[Newform, list[Any]] = {}
+
+    def __str__(self) -> str:
+        if self.is_gamma0:
+            return f"J0({self.level})"
+        units = [u for u in range(1, self.level // 2 + 1) if (u, 0, 0, 1) in self.group]
+        return f"J1({self.level})" if units == [1] else f"JH({self.level}, {units[1:]})"
+
+    @cached_property
+    def pairing(self) -> Any:
+        table, cycles = self.engine.table, self.engine.cuspidal.rows.dense()
+        flows = np.zeros((self.rank, table.size), np.int64)
+        flows[:, self.engine.cosets] = cycles
+        flows -= flows[:, table.s[0]]
+        # The flows into each cusp add up to zero, so one running sum serves all cusps.
+        crossings = lattices.product(np.cumsum(flows, axis=1), flows.T)
+        return lattices.from_array((crossings - crossings.T) // 2)
+
+    def operator(self, combination: Combination) -> Any:
+        return matrix(ZZ, sum(c * self.cuspidal._matrix_of(x) for c, x in combination))
+
+    @cached_property
+    def star(self) -> Any:
+        return self.cuspidal.star_involution().matrix().change_ring(ZZ)
+
+    @cached_property
+    def eisenstein_prime(self) -> int:
+        """A prime `p` for which `T_p - p - 1` kills the cusps."""
+        n = self.level
+        period = isqrt(n // int(ZZ(n).squarefree_part())) if self.is_gamma0 else n
+        return next(p for p in count(1 + period, period) if n % p and ZZ(p).is_prime())
+
+    def closed(self, symbols: Any) -> Any:
+        """Return the images of rows of modular symbols under `T_p - p - 1` for that prime. They are cuspidal."""
+        p = self.eisenstein_prime
+        return symbols * self.symbols._matrix_of(Hecke(p)) - (p + 1) * symbols
+
+    @cached_property
+    def cusps(self) -> Any:
+        """The rational homology class of the path from infinity to each cusp."""
+        p, cusps = self.eisenstein_prime, cusp_representatives(self.engine.table)
+        paths = matrix(QQ, len(cusps), self.engine.dimension, [self.symbols([infinity, x]).element() for x in cusps])
+        return (self.operator(((1, Hecke(p)),)) - p - 1).solve_left(self.closed(paths).matrix_from_columns(self.pivots))
+
+    @cached_property
+    def galois_moves(self) -> list[Any]:
+        """For generators of the Galois group, the classes of `\\sigma x - x` for the rows `x` of :attr:`cusps`."""
+        table, found = self.engine.level.table, []
+        for d in unit_generators(self.level):
+            images = table.cusp_of[table.multiply((d, 0, 0, 1), table.starts[:-1])[0]].tolist()
+            found.append(
+                self.cusps.matrix_from_rows(images) - self.cusps.matrix_from_rows(images[:1] * len(images)) - self.cusps
+            )
+        return found
+
+    @cached_property
+    def newforms(self) -> list[Newform]:
+        if self.is_gamma0:
+            return [f for level in map(int, divisors(self.level)) for f in newforms(level, 2, 1)]
+        return [factor.newform() for factor, _ in ModularCurve(self.group).jacobian_decomposition(True)]
+
+    def embeddings(self, f: Newform) -> list[Any]:
+        """Return the degeneracy maps from the standard copy of the variety of a newform, if it occurs here."""
+        if f not in self._embeddings:
+            copy = standard_copy(f)
+            if copy.homology.group == self.group:
+                found = [copy.basis]
+            elif self.group <= copy.homology.group:
+                rows = copy.basis * copy.homology.cuspidal.basis_matrix()
+                steps = divisors(self.level // copy.homology.level)
+                maps = (copy.homology.symbols.degeneracy_map(self.symbols, t).matrix() for t in steps)
+                found = [(rows * x).matrix_from_columns(self.pivots) for x in maps]
+            else:
+                found = []
+            self._embeddings[f] = found
+        return self._embeddings[f]
+
+
+class StandardCopy:
+    """The subvariety of a newform in the smallest Jacobian that has it, with a reduced ``basis`` of its homology."""
+
+    def __init__(self, f: Newform) -> None:
+        level, system = int(f.level()), f._piece._system
+        units = unit_generators(level) if f.character().order() == 1 else map(int, f.character().kernel())
+        self.homology = homology(Group(level, ()).adjoin(families.gamma_h(level, units)))
+        piece = next(x for x in self.homology.cuspidal.new_subspace()._pieces(True) if system.is_like(x._system))
+        rows = piece.basis_matrix().matrix_from_columns(self.homology.pivots)
+        self.system, self.basis = piece._system, (lattices.shortening(rows) * rows).change_ring(ZZ)
+        self.dimension, self._columns = self.system.absolute_degree, lattices.independent_columns(self.basis)
+        self._inverse = self.basis.matrix_from_columns(self._columns).inverse()
+
+    def restricted(self, operator: Any) -> Any:
+        return (self.basis * operator.matrix_from_columns(self._columns) * self._inverse).change_ring(ZZ)
+
+    @cached_property
+    def powers(self) -> list[Any]:
+        """The powers of the generator of the Hecke field, which span the endomorphisms over Q."""
+        generator = self.restricted(self.homology.operator(self.system.generator[0]))
+        found = [generator.parent().one()]
+        while len(found) < self.dimension:
+            found.append(found[-1] * generator)
+        return found
+
+
+@lru_cache(maxsize=32)
+def homology(group: Group) -> Homology:
+    """Return the homology for a group `[H, *; 0, *]` that contains `-I`, modulo its level."""
+    return Homology(group)
+
+
+@lru_cache(maxsize=128)
+def standard_copy(f: Newform) -> StandardCopy:
+    return StandardCopy(f)

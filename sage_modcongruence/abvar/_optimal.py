@@ -1,0 +1,338 @@
+r"""
+The optimal quotients `A_f` of `J_0(N)`, and the conjectural order of their Shafarevich-Tate groups.
+
+If `L(A, 1) \ne 0`, the conjecture of Birch and Swinnerton-Dyer says that this order is
+
+.. MATH::
+
+    \frac{L(A, 1)}{\Omega_A} \cdot \frac{\#A(\QQ)_{tors} \cdot \#A^\vee(\QQ)_{tors}}{\prod_p c_p}.
+
+REFERENCES: [SteinSha]_, Section 1.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence import newform_abelian_varieties
+    sage: A = newform_abelian_varieties(389)[-1]
+    sage: A.dimension(), A.l_ratio().factor(), [x.odd_part() for x in A.sha_bounds()]
+    (20, 2^11 * 5^2 * 97^-1, [25, 25])
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from sage_modcongruence._arguments import integer
+from sage_modcongruence._sage import QQ, ZZ
+from sage_modcongruence._saving import saved
+from sage_modcongruence.forms._newform import Newform, newforms
+from sage_modcongruence.groups._units import prime_powers, psi
+
+from ._bounds import Bounds, Entry, Summary
+from ._homology import standard_copy
+from ._invariants import Invariants
+from ._morphisms import Homomorphism
+from ._subgroups import FiniteSubgroup
+from ._variety import MAX_INDEX, ModularAbelianVariety
+
+
+def newform_abelian_varieties(N: Any) -> list[NewformVariety]:
+    r"""
+    Return the optimal quotients `A_f` of `J_0(N)` for the newforms of level `N`, in the order of the LMFDB.
+
+    Sage's ``J0(N)[i]`` is a subvariety, which is the ``dual()`` of one of these.
+
+    EXAMPLES::
+
+        sage: from sage_modcongruence import newform_abelian_varieties
+        sage: newform_abelian_varieties(43)
+        [Optimal quotient 43.2.a.a of dimension 1 of J0(43), Optimal quotient 43.2.a.b of dimension 2 of J0(43)]
+    """
+    level = integer(N, "the level", 1, MAX_INDEX)
+    integer(psi(level), "the index of the group", maximum=MAX_INDEX)
+    return [NewformVariety(f) for f in newforms(level, 2, 1)]
+
+
+class NewformVariety(ModularAbelianVariety):
+    r"""
+    The optimal quotient `A_f`, or its dual, which is the subvariety of `J_0(N)`.
+
+    The two share all BSD quantities but their torsion.
+
+    EXAMPLES::
+
+        sage: newform_abelian_varieties(11)[0].bsd_summary()
+        Optimal quotient 11.2.a.a of dimension 1 of J0(11)
+        L-ratio                exact        1/5
+        real components        exact        1
+        modular degree         exact        1
+        torsion                exact        5
+        torsion of the dual    exact        5
+        Tamagawa number at 11  exact        5
+        order of Sha           conjectural  1
+    """
+
+    def __init__(self, f: Newform, quotient: NewformVariety | None = None) -> None:
+        self._form, self._quotient, self._candidates = f, quotient or self, [f]
+
+    @cached_property
+    def _homologies(self) -> tuple[Any, ...]:  # type: ignore[override]
+        return (standard_copy(self._form).homology,)
+
+    @cached_property
+    def _invariants(self) -> Invariants:
+        return Invariants(self._form) if self._quotient is self else self._quotient._invariants
+
+    @cached_property
+    def _lattice(self) -> Any:
+        basis = standard_copy(self._form).basis.change_ring(QQ)
+        return ~self._invariants.polarization * basis if self._quotient is self else basis
+
+    @cached_property
+    def _dual(self) -> NewformVariety:
+        return NewformVariety(self._form, self) if self._quotient is self else self._quotient
+
+    def _repr_(self) -> str:
+        kind = "Optimal quotient" if self._quotient is self else "Subvariety"
+        return f"{kind} {self._form.label()} of dimension {self.dimension()} of J0({self.level()})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (
+            saved("optimal quotient", self._form) if self._quotient is self else saved("call", self._quotient, "dual")
+        )
+
+    def dimension(self) -> Any:
+        r"""
+        Return the dimension.
+
+        EXAMPLES::
+
+            sage: [A.dimension() for A in newform_abelian_varieties(551)]
+            [1, 1, 1, 1, 2, 3, 16, 18]
+        """
+        return self._form.dimension()
+
+    def newform(self) -> Newform:
+        r"""
+        Return the newform.
+
+        EXAMPLES::
+
+            sage: newform_abelian_varieties(11)[0].newform().q_expansion(4)
+            q - 2*q^2 - q^3 + O(q^4)
+        """
+        return self._form
+
+    def level(self) -> Any:
+        r"""
+        Return the level of the newform.
+
+        EXAMPLES::
+
+            sage: newform_abelian_varieties(11)[0].level()
+            11
+        """
+        return self._form.level()
+
+    def quotient_map(self) -> Homomorphism:
+        r"""
+        Return the map from `J_0(N)` onto the optimal quotient. Its kernel is connected.
+
+        EXAMPLES::
+
+            sage: G, B = newform_abelian_varieties(43)[1].quotient_map().kernel(); G.order(), B.dimension()
+            (1, 1)
+        """
+        return Homomorphism(self.ambient_variety(), self._quotient, self._quotient._from_ambient)
+
+    def modular_degree(self) -> Any:
+        r"""
+        Return the square root of the degree of the map from the subvariety to the optimal quotient.
+
+        EXAMPLES::
+
+            sage: newform_abelian_varieties(389)[-1].modular_degree().factor()
+            2^12 * 5
+        """
+        return self._invariants.modular_degree
+
+    def modular_kernel(self) -> FiniteSubgroup:
+        r"""
+        Return the kernel of that map, as a subgroup of the subvariety.
+
+        EXAMPLES::
+
+            sage: newform_abelian_varieties(43)[1].modular_kernel().invariants()
+            [2, 2]
+        """
+        return FiniteSubgroup(self._quotient.dual(), ~self._invariants.polarization, True)
+
+    def real_components(self) -> Any:
+        r"""
+        Return the number of connected components of `A(\RR)`.
+
+        EXAMPLES::
+
+            sage: [A.real_components() for A in newform_abelian_varieties(37)]
+            [2, 2]
+        """
+        return self._invariants.real_components
+
+    def l_ratio(self) -> Any:
+        r"""
+        Return `L(A, 1)/\Omega_A`, where `\Omega_A` is the volume of all of `A(\RR)`.
+
+        .. WARNING::
+
+            In dimension above 1 this assumes that the Manin constant is 1. It is proven except at
+            :meth:`manin_constant_primes`.
+
+        EXAMPLES::
+
+            sage: newform_abelian_varieties(15)[0].l_ratio(), newform_abelian_varieties(37)[0].l_ratio()
+            (1/8, 0)
+        """
+        ratio = self._invariants.l_ratio
+        if self.dimension() > 1 or not ratio:
+            return ratio
+        curve = self._quotient._period_curve
+        return ratio / curve.isomorphism_to(curve.minimal_model()).u.abs()
+
+    def manin_constant_primes(self) -> list[Any]:
+        r"""
+        Return the primes that may divide the Manin constant: 2, and those whose square divides `N`.
+
+        In dimension 1 the constant is computed, and there are none.
+
+        EXAMPLES::
+
+            sage: [A.manin_constant_primes() for A in newform_abelian_varieties(63)]
+            [[], [2, 3]]
+        """
+        return [ZZ(p) for p, q in prime_powers(4 * int(self.level())) if q > p] if self.dimension() > 1 else []
+
+    @cached_property
+    def _own_torsion(self) -> Bounds:
+        divisor = self.rational_cuspidal_subgroup().order()
+        return Bounds(divisor, self._invariants.torsion_multiple(divisor, dual=self._quotient is not self))
+
+    def torsion_bounds(self) -> Bounds:
+        r"""
+        Return a divisor and a multiple of the order of the rational torsion. The :meth:`dual` has its own.
+
+        The divisor counts the rational points of the cuspidal subgroup, and the multiple comes from point counts. In
+        dimension 1 both are the order.
+
+        EXAMPLES::
+
+            sage: A = newform_abelian_varieties(35)[1]; A.torsion_bounds(), A.dual().torsion_bounds()
+            ((16, 16), (16, 16))
+        """
+        if self.dimension() == 1:
+            return Bounds(*[self._quotient.elliptic_curve().torsion_order()] * 2)
+        (divisor, multiple), (other_divisor, other_multiple) = self._own_torsion, self._dual._own_torsion
+        # Away from the modular degree, the variety and its dual have the same torsion.
+        degree = self.modular_degree()
+        shared = multiple.prime_to_m_part(degree)
+        return Bounds(
+            divisor.lcm(other_divisor.prime_to_m_part(degree)), multiple // shared * shared.gcd(other_multiple)
+        )
+
+    def _prime(self, p: Any) -> int:
+        if not ZZ(p := integer(p, "p", 2)).is_prime():
+            raise ValueError(f"{p} is not a prime")
+        return p
+
+    def component_group_order(self, p: Any) -> Any:
+        r"""
+        Return the order of the component group at `p`, over the algebraic closure of `\GF{p}`.
+
+        It comes from the Brandt module, by Theorem 1.8 of [SteinSha]_. Above dimension 1, `p^2` must not divide `N`.
+
+        EXAMPLES::
+
+            sage: A = newform_abelian_varieties(35)[1]; A.component_group_order(5), A.component_group_order(7)
+            (8, 4)
+        """
+        p = self._prime(p)
+        if self.level() % p:
+            return ZZ.one()
+        if self.level() % (p * p):
+            return self._invariants.component_group_order(p)
+        if self.dimension() > 1:
+            raise ValueError(f"the component group is not known at {p}, because its square divides the level")
+        symbol = self._quotient.elliptic_curve().kodaira_symbol(p)
+        return ZZ({"II": 1, "III": 2, "IV": 3}.get(str(symbol).rstrip("*"), 4))
+
+    def tamagawa_bounds(self, p: Any) -> Bounds:
+        r"""
+        Return a divisor and a multiple of the Tamagawa number at `p`.
+
+        If `p^2` divides the level and the dimension is above 1, nothing bounds the power of `p`, and the multiple is 0.
+
+        EXAMPLES::
+
+            sage: newform_abelian_varieties(389)[-1].tamagawa_bounds(389)
+            (97, 97)
+        """
+        p = self._prime(p)
+        if self.level() % p:
+            return Bounds(1, 1)
+        if self.dimension() == 1:
+            return Bounds(*[self._quotient.elliptic_curve().tamagawa_number(p)] * 2)
+        return self._invariants.tamagawa_bounds(p)
+
+    def sha_bounds(self) -> Bounds:
+        r"""
+        Return a divisor and a multiple of the order that the BSD conjecture predicts for the Shafarevich-Tate group.
+
+        The rank must be 0. This assumes what :meth:`l_ratio` does. Where a Tamagawa number is unbounded, the result
+        names the prime, and the divisor leaves it out.
+
+        EXAMPLES::
+
+            sage: [A.sha_bounds() for A in newform_abelian_varieties(681) if A.dimension() == 1 and A.l_ratio()]
+            [(1, 1), (9, 9)]
+            sage: newform_abelian_varieties(37)[0].sha_bounds()
+            Traceback (most recent call last):
+            ...
+            ValueError: L(A, 1) = 0, so the analytic rank is positive and the order of Sha needs a regulator
+        """
+        if not (ratio := self.l_ratio()):
+            raise ValueError("L(A, 1) = 0, so the analytic rank is positive and the order of Sha needs a regulator")
+        low, high = (ratio * x * y for x, y in zip(self.torsion_bounds(), self._dual.torsion_bounds(), strict=True))
+        unbounded: list[Any] = []
+        for bounds in map(self.tamagawa_bounds, self.level().prime_divisors()):
+            low, high, unbounded = low / bounds.multiple_elsewhere, high / bounds[0], [*unbounded, *bounds.unbounded]
+        return Bounds(low.numerator().prime_to_m_part(ZZ.prod(unbounded)), high, unbounded)
+
+    def bsd_summary(self) -> Summary:
+        r"""
+        Return all BSD quantities, each marked as exact, bounded or conjectural. In a notebook it shows as a table.
+
+        EXAMPLES::
+
+            sage: newform_abelian_varieties(43)[1].bsd_summary()
+            Optimal quotient 43.2.a.b of dimension 2 of J0(43)
+            L-ratio                conjectural  2/7
+            real components        exact        1
+            modular degree         exact        2
+            torsion                exact        7
+            torsion of the dual    exact        7
+            Tamagawa number at 43  exact        7
+            order of Sha           conjectural  2
+            The L-ratio assumes a Manin constant of 1, which is unproven only at 2.
+        """
+        ratio, primes = self.l_ratio(), self.manin_constant_primes()
+        bounded = {"torsion": self.torsion_bounds(), "torsion of the dual": self._dual.torsion_bounds()}
+        bounded |= {f"Tamagawa number at {p}": self.tamagawa_bounds(p) for p in self.level().prime_divisors()}
+        entries = [
+            Entry("L-ratio", ratio, "conjectural" if ratio and primes else "exact"),
+            Entry("real components", self.real_components(), "exact"),
+            Entry("modular degree", self.modular_degree(), "exact"),
+            *(Entry(name, x, "exact" if x[0] == x[1] else "bounded") for name, x in bounded.items()),
+        ]
+        if not ratio:
+            return Summary(self, entries, "The analytic rank is positive, so the order of Sha is not computed.")
+        note = f"The L-ratio assumes a Manin constant of 1, which is unproven only at {', '.join(map(str, primes))}."
+        return Summary(self, [*entries, Entry("order of Sha", self.sha_bounds(), "conjectural")], note * bool(primes))

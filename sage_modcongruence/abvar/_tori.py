@@ -1,0 +1,48 @@
+r"""
+Finite subgroups of a torus `\QQ^n/\ZZ^n`, as lattices that contain `\ZZ^n`.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.abvar._tori import generated, kernel_of
+    sage: ~generated(matrix([[1/2, 1/3]])).det(), ~kernel_of(matrix([[2, 0], [0, 3]])).det()
+    (6, 6)
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage_modcongruence._sage import QQ, ZZ, matrix, pari
+from sage_modcongruence.linalg import _lattices as lattices
+
+
+def row_lattice(rows: Any) -> Any:
+    """Return the Hermite basis of the lattice that rational rows span."""
+    numerators, denominator = lattices.integral(rows)
+    return numerators.hermite_form(include_zero_rows=False) / denominator
+
+
+def generated(rows: Any) -> Any:
+    """Return a canonical basis of the lattice that rows span together with the integer vectors."""
+    (numerators, denominator), size = lattices.integral(rows), rows.ncols()
+    if denominator == 1:
+        return matrix.identity(QQ, size)
+    return (
+        matrix(ZZ, size, size, pari(numerators.transpose()).mathnfmodid(denominator).sage()).transpose() / denominator
+    )
+
+
+def integral_on(columns: Any) -> Any:
+    """Return a basis of the integer rows whose products with some rational columns are integers."""
+    return generated(columns.transpose()).inverse().transpose()
+
+
+def kernel_of(columns: Any) -> Any:
+    """Return the rational rows whose products with some integer columns, of full rank, are integers."""
+    return generated(lattices.saturating(columns))
+
+
+def saturation(rows: Any) -> Any:
+    """Return a reduced basis of the integer vectors in the span of some rows."""
+    rows = rows.matrix_from_rows(rows.pivot_rows())
+    return (lattices.shortening(rows) * rows).change_ring(ZZ) if rows.nrows() else rows.change_ring(ZZ)

@@ -1,0 +1,67 @@
+"""The ``bsd`` and ``sha`` subcommands."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Any
+
+from sage_modcongruence._arguments import integer
+from sage_modcongruence._runtime import progress
+from sage_modcongruence.abvar._bounds import Bounds
+from sage_modcongruence.abvar._optimal import NewformVariety, newform_abelian_varieties
+from sage_modcongruence.abvar._variety import MAX_INDEX
+
+from ._tables import Report, columns
+
+
+def _bounds(bounds: Bounds) -> dict[str, Any]:
+    return {"divisor": int(bounds[0]), "multiple": int(bounds[1]), "unbounded": [int(p) for p in bounds.unbounded]}
+
+
+def _factor(variety: NewformVariety) -> dict[str, Any]:
+    return {
+        "newform": variety.newform().label(),
+        "dimension": int(variety.dimension()),
+        "l_ratio": str(variety.l_ratio()),
+        "manin_constant_primes": [int(p) for p in variety.manin_constant_primes()],
+        "real_components": int(variety.real_components()),
+        "modular_degree": int(variety.modular_degree()),
+        "torsion": _bounds(variety.torsion_bounds()),
+        "dual_torsion": _bounds(variety.dual().torsion_bounds()),
+        "tamagawa": {str(p): _bounds(variety.tamagawa_bounds(p)) for p in variety.level().prime_divisors()},
+        "sha": _bounds(variety.sha_bounds()) if variety.l_ratio() else None,
+    }
+
+
+def bsd(options: Namespace) -> Report:
+    varieties = newform_abelian_varieties(options.N)
+    text = "\n\n".join(str(x.bsd_summary()) for x in varieties) or f"There are no newforms of level {options.N}."
+    return {"level": options.N, "factors": [_factor(x) for x in varieties]}, text
+
+
+def _may_have_odd_sha(variety: NewformVariety) -> bool:
+    """Rule a variety out from its L-ratio and torsion if possible, since Tamagawa numbers cost more."""
+    if not (ratio := variety.l_ratio()):
+        return False
+    if (ratio * variety.torsion_bounds()[1] * variety.dual().torsion_bounds()[1]).numerator().odd_part() == 1:
+        return False
+    return bool(variety.sha_bounds()[1].numerator().odd_part() > 1)
+
+
+def sha(options: Namespace) -> Report:
+    last = integer(options.last, "the last level", 1, MAX_INDEX // 4)
+    levels, rows = range(integer(options.first, "the first level", 1), last + 1), list[list[Any]]()
+    suspects = []
+    for level in progress(levels, len(levels), "levels"):
+        for variety in filter(_may_have_odd_sha, newform_abelian_varieties(level)):
+            low, high = (x.numerator().odd_part() for x in variety.sha_bounds())
+            if variety.level().is_prime() and not (low == high and low.is_square()):
+                suspects.append(variety.newform().label())
+            rows.append([variety.newform().label(), int(variety.dimension()), int(low), int(high)])
+    names = ["newform", "dimension", "odd_divisor", "odd_multiple"]
+    found, undecided = [row for row in rows if row[2] > 1], [row[0] for row in rows if row[2] == 1]
+    text = columns([[name.replace("_", " ") for name in names], *found])
+    text += f"\n\nFor {len(undecided)} more, the bounds neither show an odd factor nor rule one out; --json lists them."
+    text += "".join(f"\nThe odd part for {x} is no square, at prime level: this is likely a bug." for x in suspects)
+    factors = [dict(zip(names, row, strict=True)) for row in found]
+    return {"factors": factors, "undecided": undecided, "suspects": suspects}, text

@@ -1,0 +1,42 @@
+"""The optimal quotients of dimension 1, against Cremona's table."""
+
+from sage.all import QQ, CremonaDatabase, EllipticCurve, prime_divisors, prime_range
+
+from sage_modcongruence import newform_abelian_varieties
+
+
+def differences(level):
+    """Return the curves of a conductor with the facts that differ. The general algorithms are checked too."""
+    table, primes = CremonaDatabase().allcurves(level), prime_range(100)
+    curves = {
+        label: EllipticCurve(data[0]) for label, data in table.items() if label[:-1].isalpha() and label[-1] == "1"
+    }
+    varieties = [x for x in newform_abelian_varieties(level) if x.dimension() == 1]
+    wrong = [] if len(varieties) == len(curves) else ["count"]
+    for variety in varieties:
+        traces = variety.newform().coefficients(primes)
+        label, curve = next(pair for pair in curves.items() if pair[1].aplist(100) == traces)
+        _, rank, torsion = table[label]
+        general, two_sided = variety._invariants, variety._own_torsion
+        ratio = (
+            QQ((curve.__pari__().ellL1().sage() / curve.period_lattice().omega() * 2 * torsion**2).round())
+            / 2
+            / torsion**2
+        )
+        facts = {
+            "curve": (variety.elliptic_curve(), curve),
+            "L-ratio": (variety.l_ratio(), ratio),
+            "real components": (variety.real_components(), curve.real_components()),
+            "modular degree": (variety.modular_degree(), curve.__pari__().ellmoddegree()),
+            "torsion": (variety.torsion_bounds(), (torsion, torsion)),
+            "general torsion": ((torsion % two_sided[0], two_sided[1] % torsion), (0, 0)),
+        }
+        for p in prime_divisors(level):
+            facts[f"c_{p}"] = variety.tamagawa_bounds(p), (curve.tamagawa_number(p),) * 2
+            if level % p**2:
+                facts[f"Phi_{p}"] = variety.component_group_order(p), curve.discriminant().valuation(p)
+                facts[f"general c_{p}"] = general.tamagawa_bounds(int(p)), (curve.tamagawa_number(p),) * 2
+        if not rank:
+            facts["Sha"] = variety.sha_bounds(), (ratio * torsion**2 / curve.tamagawa_product(),) * 2
+        wrong += [(label, name, *pair) for name, pair in facts.items() if pair[0] != pair[1]]
+    return wrong
