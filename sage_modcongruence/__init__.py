@@ -25,6 +25,7 @@ _HOMES = {
     "ModularCurve": "curves._curve",
     "SupersingularModule": "brandt._supersingular",
     "TwistOrbitSpace": "forms._twist_orbits",
+    "batch": "cli._batch",
     "heilbronn_matrices": "hecke._heilbronn",
     "newform_abelian_varieties": "abvar._optimal",
     "threads": "_runtime",

@@ -10,6 +10,7 @@ try:
 except ImportError:
     import sage.all
 
+from cypari2.gen import Gen
 from cypari2.handle_error import PariError
 from sage.arith.misc import divisors, euler_phi, factor, kronecker, next_prime, primitive_root, sigma
 from sage.categories.fields import Fields
@@ -77,3 +78,7 @@ toric_varieties = LazyImport("sage.schemes.toric.library", "toric_varieties")
 DiGraph = LazyImport("sage.graphs.digraph", "DiGraph")
 QuaternionAlgebra = LazyImport("sage.algebras.quatalg.quaternion_algebra", "QuaternionAlgebra")
 SageAbelianVariety = LazyImport("sage.modular.abvar.abvar", "ModularAbelianVariety")
+line = LazyImport("sage.plot.line", "line")
+polygon = LazyImport("sage.plot.polygon", "polygon")
+table = LazyImport("sage.misc.table", "table")
+text = LazyImport("sage.plot.text", "text")

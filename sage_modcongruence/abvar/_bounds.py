@@ -13,7 +13,8 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any, NamedTuple
 
-from sage_modcongruence._sage import QQ, ZZ, SageObject
+from sage_modcongruence._display import as_html
+from sage_modcongruence._sage import QQ, ZZ, SageObject, table
 from sage_modcongruence._saving import saved
 
 
@@ -100,17 +101,14 @@ class Summary(SageObject):
         lines = [f"{entry.name:{first}}  {entry.status:{second}}  {entry.text}" for entry in self._entries]
         return "\n".join([str(self._variety), *lines, *[self._note] * bool(self._note)])
 
+    def _table(self) -> Any:
+        return table([["quantity", "value", "status"], *([x.name, x.text, x.status] for x in self)], header_row=True)
+
     def _repr_html_(self) -> str:
-        cells = ((entry.name, entry.text, entry.status) for entry in self._entries)
-        rows = "".join("<tr>" + "".join(f"<td>{escape(x)}</td>" for x in row) + "</tr>" for row in cells)
-        return f"<table><caption>{escape(str(self._variety))}</caption>{rows}</table><p>{escape(self._note)}</p>"
+        return f"<p>{escape(str(self._variety))}</p>{self._table()._html_()}<p>{escape(self._note)}</p>"
 
     def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
-        kind = display_manager.types.OutputHtml
-        return kind(self._repr_html_()) if kind in display_manager.supported_output() else None
+        return as_html(self._repr_html_, display_manager)
 
     def _latex_(self) -> str:
-        rows = r" \\ ".join(
-            " & ".join(rf"\text{{{x}}}" for x in (entry.name, entry.text, entry.status)) for entry in self._entries
-        )
-        return rf"\begin{{array}}{{lll}} {rows} \end{{array}}"
+        return str(self._table()._latex_())

@@ -44,6 +44,7 @@ class Homology:
         assert self.engine.circuit.denominator == self.engine.cuspidal.denominator == 1
         self.rank, self.pivots = self.engine.cuspidal.dimension, self.engine.cuspidal.pivots.tolist()
         self.is_gamma0 = group.index == psi(self.level)
+        self._operators: dict[Hecke, Any] = {}
         self._embeddings: dict[Newform, list[Any]] = {}
 
     def __str__(self) -> str:
@@ -63,7 +64,10 @@ class Homology:
         return lattices.from_array((crossings - crossings.T) // 2)
 
     def operator(self, combination: Combination) -> Any:
-        return matrix(ZZ, sum(c * self.cuspidal._matrix_of(x) for c, x in combination))
+        for x in {x for _, x in combination}.difference(self._operators):
+            images = self.engine.cuspidal.rows @ self.engine.circuit.expand(self.engine.rows(x))
+            self._operators[x] = lattices.from_array(images.dense()[:, self.pivots])
+        return sum(c * self._operators[x] for c, x in combination)
 
     @cached_property
     def star(self) -> Any:

@@ -4,7 +4,7 @@ The terms of the BSD formula for the optimal quotient of a newform on `\Gamma_0(
 The subvariety of the newform has a basis `\Lambda` of its homology, and the optimal quotient has the dual basis. So a
 class in the homology of `J_0(N)` maps to the quotient by its intersection numbers with `\Lambda`.
 
-REFERENCES: [SteinSha]_, Section 1.2; [LenstraOort]_.
+REFERENCES: [SteinSha]_, Section 1.2.
 
 EXAMPLES::
 
@@ -38,11 +38,10 @@ _TORSION_PRIMES = 20
 @lru_cache(maxsize=4)
 def _winding_orbit(homology: Homology) -> Any:
     """Return generators of the Hecke module of the closed multiple of the winding element."""
-    start = homology.closed(matrix([homology.symbols([0, infinity]).element()])).change_ring(ZZ)
+    start = matrix(ZZ, [homology.symbols([0, infinity]).element()])
     rows = SparseRows.from_dense(lattices.to_array(start), start.ncols())
-    return lattices.from_array(
-        hecke_orbits(homology.engine, rows, int(homology.symbols.sturm_bound()) + 1)[1:, 0, homology.pivots]
-    )
+    orbit = hecke_orbits(homology.engine, rows, int(homology.symbols.sturm_bound()) + 1)[1:, 0]
+    return homology.closed(lattices.from_array(orbit)).matrix_from_columns(homology.pivots).change_ring(ZZ)
 
 
 @lru_cache(maxsize=8)

@@ -41,7 +41,8 @@ class LatticeVariety(SageObject):
     _candidates: list[Newform] | None
 
     def _ambient_operator(self, name: str) -> Any:
-        return block_diagonal([getattr(homology, name) for homology in self._homologies])
+        blocks = [getattr(homology, name) for homology in self._homologies]
+        return blocks[0] if len(blocks) == 1 else block_diagonal(blocks)
 
     def _groups(self) -> tuple[Any, ...]:
         return tuple(homology.group for homology in self._homologies)

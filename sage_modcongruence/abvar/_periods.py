@@ -5,8 +5,6 @@ The periods of `2 \pi i f(z) dz` along two loops are computed in ball arithmetic
 invariants `c_4` and `c_6` of the period lattice are integers, and so are those of the lattice of any quotient. A ball
 that holds only one integer therefore proves the equation.
 
-REFERENCES: [Cremona]_, Sections 2.10 and 2.14.
-
 EXAMPLES::
 
     sage: [A.elliptic_curve().cremona_label() for A in newform_abelian_varieties(26)]

@@ -16,7 +16,7 @@ from math import gcd
 from typing import Any
 
 from sage_modcongruence._arguments import abbreviate, integer
-from sage_modcongruence._sage import QQ, ZZ, DiGraph, Fields, NumberFields, vector
+from sage_modcongruence._sage import QQ, ZZ, DiGraph, Fields, NumberFields, latex, vector
 from sage_modcongruence.groups._units import prime_powers
 from sage_modcongruence.hecke._action import Hecke
 from sage_modcongruence.hecke._decomposition import Problem, decompose
@@ -58,6 +58,10 @@ class AmbientBrandtSpace(BrandtSpace):
     def __init__(self, engine: BrandtEngine) -> None:
         super().__init__(engine, None, engine.dimension)
         self._canonical_subspaces: dict[str, BrandtSpace] = {}
+
+    def _ambient_latex(self) -> str:
+        engine = self._engine
+        return rf"\mathcal{{B}}_{{{engine.weight}}}({engine.d}, {engine.m}; {latex(self.base_ring())})"
 
     def _sibling(self, m: Any = None, field: Any = None) -> Any:
         raise NotImplementedError

@@ -5,7 +5,7 @@ In weight 2, the Brandt module of an order `R` in a definite quaternion algebra 
 principal right ideals, and `T_\ell` takes a class to the sum of its `\ell + 1` neighbours. It has the Hecke eigenvalues
 of the modular forms of the same level that are new at the ramified primes.
 
-REFERENCES: [SteinSha]_, Section 4.3; [Pizer]_.
+REFERENCES: [SteinSha]_, Section 4.3.
 
 EXAMPLES::
 
@@ -20,14 +20,14 @@ from __future__ import annotations
 
 from math import gcd
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy import ndarray
 
 from sage_modcongruence._arguments import abbreviate, integer
-from sage_modcongruence._sage import QQ, ZZ, ClasscallMetaclass, PowerSeriesRing, matrix, typecall
+from sage_modcongruence._sage import QQ, ZZ, ClasscallMetaclass, PowerSeriesRing, matrix
 from sage_modcongruence._saving import saved
+from sage_modcongruence._unique import unique
 from sage_modcongruence.linalg import _lattices as lattices
 
 from ._ambient import AmbientBrandtSpace, read_parameters
@@ -36,8 +36,6 @@ from ._order import small_elements
 from ._theta import MAX_THETA_TERMS, half_counts
 
 _MAX_SUBMODULES = 10**5
-
-_modules: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 
 
 class BrandtModule(AmbientBrandtSpace, metaclass=ClasscallMetaclass):
@@ -70,10 +68,7 @@ class BrandtModule(AmbientBrandtSpace, metaclass=ClasscallMetaclass):
     @staticmethod
     def __classcall_private__(cls: type, D: Any, M: Any = 1, weight: Any = 2, base_ring: Any = QQ) -> Any:
         key = read_parameters(D, M, weight, base_ring)
-        module = _modules.get(key)
-        if module is None:
-            module = _modules[key] = typecall(cls, *key)
-        return module
+        return unique(cls, *key)
 
     def __init__(self, D: Any, M: Any = 1, weight: Any = 2, base_ring: Any = QQ) -> None:
         super().__init__(BrandtEngine(*read_parameters(D, M, weight, base_ring)))

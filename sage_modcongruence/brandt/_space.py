@@ -15,7 +15,6 @@ from typing import Any
 
 from sage_modcongruence._arguments import integer
 from sage_modcongruence._sage import ZZ, Hom
-from sage_modcongruence._saving import saved
 from sage_modcongruence.groups._units import part_at, prime_powers, psi
 from sage_modcongruence.hecke._dense import common_kernel, sum_of_images
 from sage_modcongruence.hecke._eigenvalues import EigenvalueModule
@@ -72,9 +71,6 @@ class BrandtSpace(EigenvalueModule):
 
     def _repr_(self) -> str:
         return f"Subspace of dimension {self.dimension()} of {self._ambient}"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return saved("call", self._ambient, "_canonical", self._home) if self._is_canonical() else super().__reduce__()
 
     def level(self) -> Any:
         r"""

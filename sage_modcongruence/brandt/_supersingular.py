@@ -17,14 +17,14 @@ from __future__ import annotations
 
 from functools import cached_property
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy import ndarray
 
 from sage_modcongruence._arguments import integer
-from sage_modcongruence._sage import QQ, ZZ, ClasscallMetaclass, typecall
+from sage_modcongruence._sage import QQ, ZZ, ClasscallMetaclass
 from sage_modcongruence._saving import saved
+from sage_modcongruence._unique import unique
 from sage_modcongruence.linalg._sparse import SparseRows
 
 from ._ambient import AmbientBrandtSpace, read_parameters
@@ -32,8 +32,6 @@ from ._class_set import ClassSet, class_set
 from ._engine import BrandtEngine
 from ._graphs import SupersingularPoints
 from ._order import MAX_DISCRIMINANT
-
-_modules: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 
 
 class GraphEngine(BrandtEngine):
@@ -102,10 +100,7 @@ class SupersingularModule(AmbientBrandtSpace, metaclass=ClasscallMetaclass):
     @staticmethod
     def __classcall_private__(cls: type, p: Any, level: Any = 1, base_ring: Any = QQ) -> Any:
         key = _read(p, level, base_ring)
-        module = _modules.get(key)
-        if module is None:
-            module = _modules[key] = typecall(cls, *key)
-        return module
+        return unique(cls, *key)
 
     def __init__(self, p: Any, level: Any = 1, base_ring: Any = QQ) -> None:
         p, level, field = _read(p, level, base_ring)

@@ -40,10 +40,10 @@ def bsd(options: Namespace) -> Report:
 
 
 def _may_have_odd_sha(variety: NewformVariety) -> bool:
-    """Rule a variety out from its L-ratio and torsion if possible, since Tamagawa numbers cost more."""
-    if not (ratio := variety.l_ratio()):
+    """Rule a variety out from its L-ratio and torsion if possible, since Tamagawa numbers and periods cost more."""
+    if not (ratio := variety._invariants.l_ratio):
         return False
-    if (ratio * variety.torsion_bounds()[1] * variety.dual().torsion_bounds()[1]).numerator().odd_part() == 1:
+    if (ratio * variety._own_torsion[1] * variety.dual()._own_torsion[1]).numerator().odd_part() == 1:
         return False
     return bool(variety.sha_bounds()[1].numerator().odd_part() > 1)
 

@@ -14,6 +14,7 @@ from sage_modcongruence import __version__
 from sage_modcongruence._runtime import threads, watching
 
 _PROGRESS_DELAY = 0.3  # seconds
+_TRANSPOSE_HELP = "the generators act on row vectors"
 _GROUP_HELP = (
     "a modulus and generators, like 16:[[1,3,12,3],[1,1,12,7]], or one of borel(N), gamma1(N), "
     "principal(N), s(N), s+(N), ns(N), ns+(N) and s4(p); quote it in a shell"
@@ -31,6 +32,7 @@ def _parser() -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         if of_group:
             added.add_argument("group", metavar="GROUP", help=_GROUP_HELP)
+            added.add_argument("--transpose", action="store_true", help=_TRANSPOSE_HELP)
         added.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
         added.add_argument("--threads", type=int, metavar="T", help="use T threads (default: every core)")
         return added
@@ -67,7 +69,30 @@ def _parser() -> argparse.ArgumentParser:
     sha = command("sha", "list the optimal quotients of rank 0 whose conjectural Sha has an odd factor", of_group=False)
     sha.add_argument("last", metavar="N", type=int, help="the last level")
     sha.add_argument("--first", type=int, default=1, metavar="N", help="the first level (default: 1)")
+    summary = "write one JSON line for each group in a file; run it again to resume"
+    batch = commands.add_parser("batch", help=summary, description=summary.capitalize() + ".")
+    batch.add_argument("file", metavar="FILE", help="JSON Lines, CSV, TSV, label|level|generators or colon-separated")
+    batch.add_argument("--out", required=True, metavar="RESULTS", help="the file of results")
+    batch.add_argument("--workers", type=int, metavar="N", help="use N local processes (default: one for each core)")
+    batch.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
+    batch.add_argument("--labels", action="store_true", help="add the labels of the newforms")
+    batch.add_argument("--models", action="store_true", help="add equations")
+    batch.add_argument("--transpose", action="store_true", help=_TRANSPOSE_HELP)
+    batch.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up on a row after this long")
+    batch.add_argument("--memory-limit", type=float, metavar="MB", help="give up on a row at this resident memory")
     return parser
+
+
+def _batch(options: argparse.Namespace) -> int:
+    from ._batch import batch
+
+    names = ("workers", "scheduler", "labels", "models", "transpose", "time_limit", "memory_limit")
+    found = batch(options.file, options.out, **{name: getattr(options, name) for name in names})
+    print(
+        f"{found.rows} rows: {found.computed} computed, {found.resumed} already done, {found.errors} with errors",
+        file=sys.stderr,
+    )
+    return 3 if found.errors else 0
 
 
 def _progress_bar(items: Iterable[Any], total: int, description: str) -> Iterable[Any]:
@@ -77,9 +102,11 @@ def _progress_bar(items: Iterable[Any], total: int, description: str) -> Iterabl
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command, and return 0 on success, 2 for bad input, 1 for a lack of memory and 130 after Ctrl-C."""
+    """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
     try:
+        if options.command == "batch":
+            return _batch(options)
         from ._reports import REPORTS  # after the arguments, so that --help does not wait for Sage
 
         threads(options.threads)
@@ -98,4 +125,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except OSError as error:
+        name = f"{error.filename}: " if error.filename else ""
+        print(f"modcongruence: error: {name}{error.strerror or error}", file=sys.stderr)
+        return 2 if error.filename else 1
     return 0

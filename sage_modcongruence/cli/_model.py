@@ -48,7 +48,7 @@ def _source(curve: Any, magma: bool) -> str:
 
 
 def model(options: Namespace) -> Report:
-    group = GL2Subgroup(options.group)
+    group = GL2Subgroup(options.group, transpose=options.transpose)
     curve: Any = ModularCurve(group)
     if options.atkin_lehner:
         if options.j_map:

@@ -25,7 +25,7 @@ _MAX_PRIMES = 10**4
 
 
 def info(options: Namespace) -> Report:
-    group = GL2Subgroup(options.group)
+    group = GL2Subgroup(options.group, transpose=options.transpose)
     widths = [int(width) for width in group.cusp_widths()]
     data = basics(group) | {
         "modulus": int(group.modulus()),
@@ -44,7 +44,7 @@ def info(options: Namespace) -> Report:
 
 
 def decompose(options: Namespace) -> Report:
-    group = GL2Subgroup(options.group)
+    group = GL2Subgroup(options.group, transpose=options.transpose)
     curve, count = ModularCurve(group), integer(options.primes, "--primes", 0, _MAX_PRIMES)
     primes = list(islice(primes_prime_to(int(group.level())), count))
     rows: list[list[Any]]
@@ -72,7 +72,7 @@ def decompose(options: Namespace) -> Report:
 
 
 def forms(options: Namespace) -> Report:
-    group, prec = GL2Subgroup(options.group), integer(options.prec, "--prec", 1, MAX_TERMS)
+    group, prec = GL2Subgroup(options.group, transpose=options.transpose), integer(options.prec, "--prec", 1, MAX_TERMS)
     found = ModularCurve(group)._space(options.weight, options.space, options.algorithm).expand(IDENTITY, prec)
     data = basics(group) | {"weight": options.weight, "prec": prec, "width": found.width, "conductor": found.conductor}
     lines = [fields(basics(group) | {"weight": options.weight, "q": f"exp(2 pi i tau / {found.width})"}), ""]
@@ -81,7 +81,7 @@ def forms(options: Namespace) -> Report:
 
 
 def hecke(options: Namespace) -> Report:
-    group, sign = GL2Subgroup(options.group), options.sign
+    group, sign = GL2Subgroup(options.group, transpose=options.transpose), options.sign
     if sign is None:
         sign = int(bool(group._group.determinants[-1]))
     space = ArbitraryCongruenceModularSymbols(group, options.weight, sign).cuspidal_subspace()

@@ -20,11 +20,13 @@ EXAMPLES::
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from sage_modcongruence._arguments import integer
+from sage_modcongruence._display import Decomposition
 from sage_modcongruence._sage import QQ, ZZ, FractionFieldElement, get_flag
 from sage_modcongruence._saving import saved
 from sage_modcongruence.groups._cusps import count_rational_cusps
@@ -70,6 +72,9 @@ class ModularCurve(CurveForms, CurveGeometry):
 
     def _repr_(self) -> str:
         return f"Modular curve of genus {self.genus()} for {self._subgroup}"
+
+    def _latex_(self) -> str:
+        return rf"X_G, \quad G = {self._subgroup._latex_()}"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return saved("curve", self._subgroup)
@@ -187,7 +192,12 @@ class ModularCurve(CurveForms, CurveGeometry):
                 )
                 for number, system in enumerate(ordered)
             ]
-        return list(self._decompositions[proof])
+        primes = list(islice(primes_prime_to(self._even.modulus), 3))
+        return Decomposition(
+            self._decompositions[proof],
+            lambda: ["dimension", "multiplicity", *(f"tr a_{p}" for p in primes)],
+            lambda pair: [pair[0].dimension(), pair[1], *pair[0].traces(primes)],
+        )
 
     def _factor(self, number: int, proof: bool) -> JacobianFactor:
         return self.jacobian_decomposition(proof)[number][0]

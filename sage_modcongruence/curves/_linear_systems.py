@@ -5,7 +5,7 @@ A nonzero section of a line bundle of degree `d` has `d` zeros. A section over `
 `m` conjugates of the cusp at infinity. So a relation between sections that holds for more than `d/m` terms is proven,
 and every relation here is found at that precision.
 
-REFERENCES: [Box]_, Lemma 4.12; [KhuriMakdisi04]_ for products and quotients.
+REFERENCES: [Box]_, Lemma 4.12.
 
 EXAMPLES:
 

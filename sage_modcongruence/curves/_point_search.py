@@ -30,6 +30,8 @@ from ._embedding import Embedding, Point, normalized
 MAX_BOUND = 10**6
 MAX_BOUND_ON_LINE = 1000
 
+_MAX_PRIME = 10**5
+
 
 def _solutions(equations: list[Any], start: list[int], field: Any) -> list[list[int]]:
     """Return the points with the given first coordinates. It is a ``ValueError`` if there are infinitely many."""
@@ -80,6 +82,8 @@ def projective_points(equations: list[Any], bound: int) -> Iterator[Point]:
     """Yield the points up to a height on a smooth curve with integral equations."""
     size = equations[0].parent().ngens()
     p = int(next_prime(max(4, int((4 * bound) ** (2 / (size - 1))))))
+    if p > _MAX_PRIME:
+        raise ValueError(f"the bound {bound} is past the limit for a curve with {size} coordinates")
     while (points := _smooth_points(equations, p)) is None:
         p = int(next_prime(p))
     depth = next((k for k in range(1, size) if p ** sum(min(i, k) for i in range(size)) > (4 * bound) ** size), size)

@@ -15,7 +15,7 @@ products over a group has a known expansion at every cusp.
 Random such traces are collected until they reach the dimension that the genus formula gives, which proves that they
 span. Two factors are used in every weight, because the series are sparse and a product of two is not.
 
-REFERENCES: [KhuriMakdisi]_, [BrunaultNeururer]_, [Zywina]_.
+The method is due to Khuri-Makdisi, Brunault and Neururer, and Zywina.
 
 EXAMPLES::
 

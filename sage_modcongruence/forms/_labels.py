@@ -5,8 +5,6 @@ A label ``N.k.c.x`` has the level, the weight, the Galois orbit of the character
 modulus are sorted by their order and then by their traces at `1, 2, 3, \ldots`; newforms with one character are sorted
 by the traces of `a_1, a_2, a_3, \ldots`.
 
-REFERENCES: [CMF]_, Sections 2.2 and 2.3.
-
 EXAMPLES::
 
     sage: from sage_modcongruence.forms._labels import character_letters, letters

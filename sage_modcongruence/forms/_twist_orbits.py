@@ -26,7 +26,6 @@ from collections.abc import Callable
 from functools import cached_property
 from math import gcd
 from typing import Any
-from weakref import WeakValueDictionary
 
 from sage_modcongruence._arguments import abbreviate, integer
 from sage_modcongruence._sage import (
@@ -39,10 +38,10 @@ from sage_modcongruence._sage import (
     PowerSeries,
     PowerSeriesRing,
     matrix,
-    typecall,
     vector,
 )
 from sage_modcongruence._saving import saved
+from sage_modcongruence._unique import unique
 from sage_modcongruence.groups import _matrices as mat
 from sage_modcongruence.groups._parsing import read_modulus, read_rational_matrix
 from sage_modcongruence.groups._units import part_at
@@ -54,8 +53,6 @@ from sage_modcongruence.linalg._scalars import Scalars
 from sage_modcongruence.symbols._engine import MAX_WEIGHT
 
 from ._twists import Orbit, twist_classes
-
-_spaces: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 
 
 def _read(borel: Any, principal: Any, weight: Any) -> tuple[int, int, int]:
@@ -320,10 +317,7 @@ class TwistOrbitSpace(TwistOrbitSubspace, metaclass=ClasscallMetaclass):
     def __classcall_private__(cls: type, M: Any, K: Any, number: Any = 0, weight: Any = 2, real: bool = True) -> Any:
         m, k, weight = _read(M, K, weight)
         key = m, k, integer(number, "the number", 0), weight, bool(real)
-        space = _spaces.get(key)
-        if space is None:
-            space = _spaces[key] = typecall(cls, *key)
-        return space
+        return unique(cls, *key)
 
     def __init__(self, M: Any, K: Any, number: Any = 0, weight: Any = 2, real: bool = True) -> None:
         self._key, orbits = (M, K, number, weight, real), twist_classes(M, K, weight, real)

@@ -12,19 +12,20 @@ EXAMPLES::
 
 from __future__ import annotations
 
-import json
 import re
 from math import gcd, lcm
 from typing import Any
 
+import numpy as np
+
 from sage_modcongruence._arguments import abbreviate, integer
-from sage_modcongruence._sage import QQ, Element, IntegerModRing_generic, Matrix
+from sage_modcongruence._sage import QQ, Element, Gen, IntegerModRing_generic, Matrix
+from sage_modcongruence._text import MAX_TEXT, parse_generators, plain
 
 from . import _matrices as mat
 from ._matrices import Mat
 
 MAX_MODULUS = 10**7
-MAX_TEXT = 10**6
 
 FAMILIES = {
     **dict.fromkeys(("borel", "b", "gamma0", "x0"), "borel"),
@@ -45,6 +46,12 @@ def read_modulus(value: Any) -> int:
 def _entries(value: Any, name: str) -> list[Any]:
     if isinstance(value, Element) and not isinstance(value, Matrix) and hasattr(value, "matrix"):
         value = value.matrix()
+    if isinstance(value, Gen) and value.type() in ("t_MAT", "t_VEC", "t_COL"):
+        # PARI lists a matrix by its columns.
+        value = value.mattranspose() if value.type() == "t_MAT" else value
+        value = [[y.sage() for y in x] if x.type() in ("t_VEC", "t_COL") else x.sage() for x in value]
+    elif isinstance(value, np.ndarray):
+        value = value.tolist() if value.size == 4 else []
     try:
         entries = [] if isinstance(value, str | bytes | dict | set) else list(value)
         if len(entries) == 2 and all(len(row) == 2 for row in entries):
@@ -99,23 +106,27 @@ def read_rational_matrix(value: Any, name: str) -> tuple[Mat, Any]:
 
 
 def read_generators(values: Any, modulus: int) -> tuple[Mat, ...]:
-    """Return a list of generators, or its text in JSON form, as reduced invertible matrices."""
+    """Return a list of generators, or its text, as reduced invertible matrices."""
     if isinstance(values, str):
-        if len(values) > MAX_TEXT:
-            raise ValueError(f"the generators take more than {MAX_TEXT} characters")
-        try:
-            values = json.loads(values)
-        except (ValueError, RecursionError):
-            raise ValueError(
-                f"cannot read the generators {abbreviate(values)}: write them like [[1,3,0,4],[1,2,0,2]]"
-            ) from None
-    if isinstance(values, Matrix | dict) or not hasattr(values, "__iter__"):
+        named, values = parse_generators(values)
+        if named not in (None, modulus):
+            raise ValueError(f"the modulus is {modulus}, but the generators are modulo {named}")
+    if (
+        isinstance(values, Matrix | dict)
+        or (isinstance(values, Gen) and values.type() == "t_MAT")
+        or not hasattr(values, "__iter__")
+    ):
         raise TypeError(f"the generators must be a list of matrices, not {abbreviate(values)}")
     return tuple(read_invertible(x, f"generator {i}", modulus) for i, x in enumerate(values, start=1))
 
 
 def read_description(text: str) -> tuple[str | None, int, str | None]:
     """Split text like ``ns+(97)`` or ``16:[[1,3,12,3]]`` into a family, a modulus and generators."""
+    text = plain(text)
+    if text[:3].lower() == "sub" and (modulus := parse_generators(text)[0]) is not None:
+        return None, read_modulus(modulus), text
+    if len(text) > MAX_TEXT:
+        raise ValueError(f"the description of the group takes more than {MAX_TEXT} characters")
     if found := re.fullmatch(r"\s*([-+]?\d{1,30})\s*:(.*)", text, re.DOTALL):
         return None, read_modulus(int(found[1])), found[2]
     found = re.fullmatch(r"\s*([\w+]{1,40})\s*\(\s*([-+]?\d{1,30})\s*\)\s*", text)

@@ -24,7 +24,7 @@ from typing import Any
 import numpy as np
 
 from sage_modcongruence._arguments import abbreviate
-from sage_modcongruence._sage import ZZ, SageObject, Zmod, matrix
+from sage_modcongruence._sage import ZZ, Zmod, matrix, table
 from sage_modcongruence._saving import saved
 
 from . import _conversion as conversion
@@ -32,25 +32,30 @@ from . import _families as families
 from . import _gap as gap
 from . import _matrices as mat
 from ._cusps import cusp_equivalence, cusp_index, cusp_representatives
+from ._domain import plot_domain
 from ._group import Group
+from ._named import NamedGroups
 from ._parsing import read_description, read_generators, read_invertible, read_matrix, read_modulus
-from ._units import unit_generators
 
 _COSET_SEARCH_LIMIT = 10**6  # the index up to which fixed cosets beat GAP's backtrack search
 
 
-class GL2Subgroup(SageObject):
+class GL2Subgroup(NamedGroups):
     r"""
     A subgroup of `GL_2(\ZZ/N)`.
 
     INPUT: one of
 
-    - a modulus `N` and a list of generators, each ``[a, b, c, d]`` (read by rows) or a matrix
+    - a modulus `N` and a list of generators, each ``[a, b, c, d]`` (read by rows), two rows, or a matrix of Sage,
+      NumPy or PARI; the list may be text, with square brackets, with braces, or as in PARI
     - a Sage congruence subgroup: ``Gamma0(N)`` gives `[*, *; 0, *]`, ``Gamma1(N)`` gives `[1, *; 0, *]`,
       ``GammaH(N, H)`` gives `[H, *; 0, *]`, ``Gamma(N)`` gives `[1, 0; 0, *]`, and any other gives its
       image in `SL_2(\ZZ/N)`
     - a Sage matrix group over `\ZZ/N`
-    - text such as ``"ns+(97)"`` or ``"16:[[1,3,12,3],[1,1,12,7]]"``
+    - text such as ``"ns+(97)"``, ``"16:[[1,3,12,3],[1,1,12,7]]"`` or Magma's
+      ``"sub<GL(2,Integers(5))|[[1,3,0,4]]>"``
+
+    With ``transpose`` the generators are transposed, which serves tables whose matrices act on row vectors.
 
     Groups compare as their preimages in `GL_2(\hat{\ZZ})` do, whatever their moduli.
 
@@ -69,7 +74,7 @@ class GL2Subgroup(SageObject):
         ValueError: generator 2, [2, 0, 0, 1], is singular: its determinant 2 is not a unit modulo 10
     """
 
-    def __init__(self, modulus: Any, generators: Any = None) -> None:
+    def __init__(self, modulus: Any, generators: Any = None, transpose: bool = False) -> None:
         if generators is None and isinstance(modulus, str):
             family, modulus, generators = read_description(modulus)
             if family:
@@ -81,116 +86,8 @@ class GL2Subgroup(SageObject):
             self._group = modulus if isinstance(modulus, Group) else modulus._group
         else:
             self._group = conversion.from_sage(modulus)
-
-    @classmethod
-    def _family(cls, generators: Any, modulus: Any) -> GL2Subgroup:
-        n = read_modulus(modulus)
-        return cls(Group(n, generators(n)))
-
-    @classmethod
-    def borel(cls, N: Any) -> GL2Subgroup:
-        r"""
-        Return the upper triangular matrices, whose curve is `X_0(N)`.
-
-        EXAMPLES::
-
-            sage: GL2Subgroup.borel(389).genus()
-            32
-        """
-        return cls._family(lambda n: families.gamma_h(n, unit_generators(n)), N)
-
-    @classmethod
-    def gamma1(cls, N: Any) -> GL2Subgroup:
-        r"""
-        Return the matrices `[1, *; 0, *]`, whose curve is `X_1(N)`.
-
-        EXAMPLES::
-
-            sage: GL2Subgroup.gamma1(13).genus()
-            2
-        """
-        return cls._family(lambda n: families.gamma_h(n, ()), N)
-
-    @classmethod
-    def principal(cls, N: Any) -> GL2Subgroup:
-        r"""
-        Return the matrices `[1, 0; 0, *]`, whose curve is the model of `X(N)` over `\QQ`.
-
-        EXAMPLES:
-
-        The Klein quartic::
-
-            sage: GL2Subgroup.principal(7).genus()
-            3
-        """
-        return cls._family(families.principal, N)
-
-    @classmethod
-    def split_cartan(cls, N: Any) -> GL2Subgroup:
-        r"""
-        Return the diagonal matrices. Their curve is isomorphic to `X_0(N^2)`.
-
-        EXAMPLES::
-
-            sage: GL2Subgroup.split_cartan(13).genus() == Gamma0(169).genus()
-            True
-        """
-        return cls._family(families.split_cartan, N)
-
-    @classmethod
-    def split_cartan_normalizer(cls, N: Any) -> GL2Subgroup:
-        r"""
-        Return the matrices that are diagonal or antidiagonal modulo each prime power in `N`.
-
-        For even `N` the normaliser in the sense of group theory is larger: see :meth:`normalizer`.
-
-        EXAMPLES::
-
-            sage: GL2Subgroup.split_cartan_normalizer(13).genus()
-            3
-        """
-        return cls._family(families.split_cartan_normalizer, N)
-
-    @classmethod
-    def nonsplit_cartan(cls, N: Any) -> GL2Subgroup:
-        r"""
-        Return the units of a quadratic ring in which each prime of `N` is inert.
-
-        Modulo a power of an odd `p` these are the matrices `[a, \epsilon b; b, a]`, with `\epsilon` the
-        least non-residue modulo `p`. Modulo a power of 2 they are the matrices `[a, -b; b, a - b]`.
-
-        EXAMPLES::
-
-            sage: GL2Subgroup.nonsplit_cartan(11).order()
-            120
-        """
-        return cls._family(families.nonsplit_cartan, N)
-
-    @classmethod
-    def nonsplit_cartan_normalizer(cls, N: Any) -> GL2Subgroup:
-        r"""
-        Return the normaliser of :meth:`nonsplit_cartan`: it has the conjugation at each prime of `N`.
-
-        EXAMPLES::
-
-            sage: GL2Subgroup.nonsplit_cartan_normalizer(97).genus()
-            353
-        """
-        return cls._family(families.nonsplit_cartan_normalizer, N)
-
-    @classmethod
-    def exceptional_s4(cls, p: Any) -> GL2Subgroup:
-        r"""
-        Return the preimage of `S_4 \subset PGL_2(\GF{p})`, for an odd prime `p`.
-
-        The determinant is surjective exactly if `p \equiv \pm 3 \bmod 8`.
-
-        EXAMPLES::
-
-            sage: G = GL2Subgroup.exceptional_s4(13); G.index(), G.genus()
-            (91, 3)
-        """
-        return cls._family(families.exceptional_s4, p)
+        if transpose:
+            self._group = Group(self._group.modulus, ((a, c, b, d) for a, b, c, d in self._group.generators))
 
     def _repr_(self) -> str:
         return f"Subgroup of GL2(Z/{self.modulus()}) of index {self.index()}"
@@ -406,8 +303,8 @@ class GL2Subgroup(SageObject):
             sage: G = GL2Subgroup.borel(6); G.cusp_width(oo), G.cusp_width(1/2)
             (1, 3)
         """
-        table = self._group.at_level.table
-        return ZZ(table.widths[cusp_index(table, cusp)])
+        cosets = self._group.at_level.table
+        return ZZ(cosets.widths[cusp_index(cosets, cusp)])
 
     def cusp_widths(self) -> list[Any]:
         r"""
@@ -429,8 +326,8 @@ class GL2Subgroup(SageObject):
             sage: GL2Subgroup.gamma1(4).is_regular_cusp(1/2)
             False
         """
-        table = self._group.at_level.table
-        return not table.twists[cusp_index(table, cusp)]
+        cosets = self._group.at_level.table
+        return not cosets.twists[cusp_index(cosets, cusp)]
 
     def are_equivalent(self, x: Any, y: Any, trans: bool = False) -> Any:
         r"""
@@ -448,6 +345,44 @@ class GL2Subgroup(SageObject):
         """
         witness = cusp_equivalence(self._group.at_level.table, x, y)
         return witness is not None and (matrix(ZZ, 2, witness) if trans else True)
+
+    def fundamental_domain(self, labels: bool = True) -> Any:
+        r"""
+        Return a plot of a fundamental domain of `\Gamma_G`, of at most 1000 triangles.
+
+        Sides that the group identifies share a colour. With ``labels`` the cusps are named and the larger sides
+        numbered.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(11).fundamental_domain()
+            Graphics object consisting of ... graphics primitives
+        """
+        return plot_domain(self._group.at_level.table, labels)
+
+    plot = fundamental_domain
+
+    def table(self) -> Any:
+        r"""
+        Return a Sage table of the invariants.
+
+        EXAMPLES::
+
+            sage: GL2Subgroup.borel(11).table()
+              level   index   genus   cusps   nu2   nu3   components
+            ├───────┼───────┼───────┼───────┼─────┼─────┼────────────┤
+              11      12      1       2       0     0     1
+        """
+        values = (
+            self.level(),
+            self.index(),
+            self.genus(),
+            self.ncusps(),
+            self.nu2(),
+            self.nu3(),
+            self.determinant_index(),
+        )
+        return table([["level", "index", "genus", "cusps", "nu2", "nu3", "components"], values], header_row=True)
 
     def is_subgroup(self, other: Any) -> bool:
         r"""

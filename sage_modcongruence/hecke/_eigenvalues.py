@@ -11,6 +11,7 @@ from typing import Any
 
 from sage_modcongruence._arguments import integer
 from sage_modcongruence._sage import ZZ, PolynomialRing, PowerSeriesRing
+from sage_modcongruence._saving import saved
 
 from ._eigenform import MAX_TERMS, Eigenform
 from ._isotypic import IsotypicModule
@@ -20,6 +21,9 @@ DEFAULT_PRECISION = 8
 
 class EigenvalueModule(IsotypicModule):
     """A module with cuspidal, new and old subspaces, whose ambient module provides ``_systems``."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("call", self._ambient, "_canonical", self._home) if self._is_canonical() else super().__reduce__()
 
     def cuspidal_subspace(self) -> Any:
         raise NotImplementedError

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any
 
 from sage_modcongruence._arguments import integer
+from sage_modcongruence._display import Decomposition
 from sage_modcongruence._sage import Factorization, Hom, PolynomialRing, get_flag
 
 from ._action import Hecke, HeckeAction
@@ -22,6 +23,7 @@ from ._eigensystem import EigenSystem
 from ._hecke_module import HeckeModule
 
 _MATRIX_CHARPOLY_BELOW = 120
+_SHOWN_DEGREE = 8
 
 
 class IsotypicModule(HeckeModule):
@@ -136,7 +138,19 @@ class IsotypicModule(HeckeModule):
         pieces = self._pieces(bool(get_flag(proof, "linear_algebra")), bound)
         if not anemic:
             pieces = [part for piece in pieces for part in piece._split_at_bad_primes()]
-        return sorted(pieces, key=lambda piece: piece.dimension())
+        return Decomposition(
+            sorted(pieces, key=lambda piece: piece.dimension()),
+            lambda: ["dimension", f"polynomial of T_{self._first_prime()}"],
+            lambda piece: [piece.dimension(), piece._short_polynomial(self._first_prime())],
+        )
+
+    def _first_prime(self) -> int:
+        return next(self._action.good_primes())
+
+    def _short_polynomial(self, p: int) -> Any:
+        """Return the factored Hecke polynomial for a table, unless it is too long for one."""
+        degree = self.dimension() if self._system is None else self._system.degree
+        return self.fcp(p) if degree <= _SHOWN_DEGREE else "..."
 
     def _inside(self, module: Any) -> Any:
         """Return a Hecke-stable subspace of this piece."""

@@ -84,6 +84,14 @@ class BasedModule(Parent):
     def __reduce__(self) -> tuple[Any, ...]:
         return saved("subspace", self._ambient, [self._ambient(x) for x in self.basis()])
 
+    def _latex_(self) -> str:
+        if self is not self._ambient:
+            return rf"V_{{{self.dimension()}}} \subseteq {self._ambient._latex_()}"
+        return self._ambient_latex()
+
+    def _ambient_latex(self) -> str:
+        return rf"\text{{{self}}}".replace("_", r"\_")
+
     def __add__(self, other: Any) -> Any:
         self._check_same_ambient(other)
         return self._ambient._subspace(lambda: self.free_module() + other.free_module())

@@ -18,12 +18,12 @@ EXAMPLES::
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import chain, takewhile
 from math import gcd
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -36,9 +36,10 @@ from sage_modcongruence._sage import (
     FormalSum,
     ModularSymbolsElement,
     infinity,
-    typecall,
+    latex,
 )
 from sage_modcongruence._saving import saved
+from sage_modcongruence._unique import unique
 from sage_modcongruence.groups._character import Character, GL2Character, quotient_characters
 from sage_modcongruence.groups._group import Group
 from sage_modcongruence.groups._subgroup import GL2Subgroup
@@ -53,8 +54,6 @@ from ._parameters import level_at, read_parameters
 from ._space import ModularSymbolsSpace
 from ._symbols import ManinSymbol, ModularSymbol, manin_coordinates, manin_symbol, path_coordinates
 from ._systems import Systems
-
-_spaces: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 
 
 class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=ClasscallMetaclass):
@@ -101,10 +100,7 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
         cls: type, group: Any, weight: Any = 2, sign: Any = 0, base_ring: Any = None, character: Any = None
     ) -> Any:
         key = read_parameters(group, weight, sign, base_ring, character)
-        space = _spaces.get(key)
-        if space is None:
-            space = _spaces[key] = typecall(cls, *key)
-        return space
+        return unique(cls, *key)
 
     def __init__(
         self, group: Any, weight: Any = 2, sign: Any = 0, base_ring: Any = None, character: Any = None
@@ -128,6 +124,13 @@ class ArbitraryCongruenceModularSymbols(ModularSymbolsSpace, metaclass=Classcall
 
     def _repr_(self) -> str:
         return f"Modular symbols space of dimension {self.dimension()} {self._description()}"
+
+    def _ambient_latex(self) -> str:
+        name = re.search(r"Gamma_(.)", self._description())
+        group = rf"\Gamma_{name[1]}({self.level()})" if name else r"\Gamma"
+        character = r", \chi" * ("character" in self._description())
+        sign = ("", "^+", "^-")[self._engine.sign]
+        return rf"\mathbb{{M}}_{{{self.weight()}}}({group}{character}; {latex(self.base_ring())}){sign}"
 
     def __reduce__(self) -> tuple[Any, ...]:
         level = self._engine.any_level

@@ -94,11 +94,6 @@ class ModularSymbolsSpace(SymbolExpansions):
     def _repr_(self) -> str:
         return f"Modular symbols subspace of dimension {self.dimension()} of {self._ambient}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        if self._is_canonical():
-            return saved("call", self._ambient, "_canonical", self._home)
-        return super().__reduce__()
-
     def group(self) -> Any:
         r"""
         Return the group modulo its level: a :class:`GL2Subgroup`, or a permutation subgroup of `SL_2(\ZZ)`.

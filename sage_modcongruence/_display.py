@@ -1,0 +1,64 @@
+r"""
+Lists that show as tables in a notebook.
+
+EXAMPLES::
+
+    sage: ModularCurve(33).jacobian_decomposition().table()
+      dimension   multiplicity   tr a_2   tr a_5   tr a_7
+    ├───────────┼──────────────┼────────┼────────┼────────┤
+      1           2              -2       1        -2
+      1           1              1        -2       4
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ._sage import table
+from ._saving import saved
+
+
+def as_html(html: Callable[[], str], display_manager: Any) -> Any:
+    """Return output for a front end that shows HTML, and otherwise ``None``."""
+    kind = display_manager.types.OutputHtml
+    return kind(str(html())) if kind in display_manager.supported_output() else None
+
+
+class Decomposition(list[Any]):
+    r"""
+    A list of the parts of a decomposition. In a notebook and in LaTeX it shows as its :meth:`table`.
+
+    EXAMPLES::
+
+        sage: "tabular" in latex(ModularCurve(33).jacobian_decomposition())
+        True
+    """
+
+    def __init__(self, parts: Iterable[Any], header: Callable[[], list[str]], row: Callable[[Any], list[Any]]) -> None:
+        super().__init__(parts)
+        self._header, self._row = header, row
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved("call", list(self), "copy")
+
+    def table(self) -> Any:
+        r"""
+        Return a Sage table with a row for each part.
+
+        EXAMPLES::
+
+            sage: BrandtModule(23).decomposition().table()
+              dimension   polynomial of T_2
+            ├───────────┼───────────────────┤
+              1           x - 3
+              2           x^2 + x - 1
+        """
+        return table([self._header(), *map(self._row, self)], header_row=True)
+
+    def _latex_(self) -> str:
+        header = [name.replace("_", r"\_") for name in self._header()]
+        return str(table([header, *map(self._row, self)], header_row=True)._latex_())
+
+    def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
+        return as_html(lambda: self.table()._html_(), display_manager)

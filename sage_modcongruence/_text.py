@@ -1,0 +1,106 @@
+r"""
+Generators as people paste them. The text is parsed and never evaluated, and nothing here imports Sage.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence._text import parse_generators
+    sage: parse_generators("{{1,3,0,4},{1,2,0,2}}")
+    (None, [(1, 3, 0, 4), (1, 2, 0, 2)])
+    sage: parse_generators("[1,3;0,4]"), parse_generators("sub<GL(2,Integers(5))|[[1,3,0,4]]>")
+    ((None, [(1, 3, 0, 4)]), (5, [(1, 3, 0, 4)]))
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from ._arguments import abbreviate
+
+MAX_TEXT = 10**6
+MAX_DIGITS = 1000
+
+_MAX_DEPTH = 3
+_CLOSING = {"[": "]", "{": "}", "(": ")"}
+_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None})
+_MAGMA = re.compile(r"sub ?< ?GL ?\( ?2 ?, ?(?:Integers|GF) ?\( ?([0-9]{1,30}) ?\) ?\) ?\|(.*)> ?;?", re.IGNORECASE)
+
+
+def plain(text: str) -> str:
+    """Return text without the typography that editors add."""
+    return text.translate(_PLAIN).strip()
+
+
+def _tree(text: str) -> list[Any]:
+    """Return the nested lists of integers in a text. A semicolon ends a row, as in PARI."""
+    stack: list[tuple[str, list[list[Any]]]] = [("", [[]])]
+    wants_item = True
+    for token in re.findall(r"[-+]? ?[0-9]+|\S", text):
+        closing, rows = stack[-1]
+        if token in _CLOSING and wants_item:
+            if len(stack) > _MAX_DEPTH:
+                raise ValueError("the brackets are nested too deeply")
+            stack.append((_CLOSING[token], [[]]))
+        elif token[-1] in "0123456789" and wants_item:
+            if len(token) > MAX_DIGITS:
+                raise ValueError(f"a number has more than {MAX_DIGITS} digits")
+            rows[-1].append(int(token.replace(" ", "")))
+            wants_item = False
+        elif token == closing and (not wants_item or rows == [[]]):
+            stack.pop()
+            stack[-1][1][-1].append(rows if len(rows) > 1 else rows[0])
+            wants_item = False
+        elif not wants_item and (token == "," or (token == ";" and closing)):
+            rows += [[]] * (token == ";")
+            wants_item = True
+        else:
+            raise ValueError(f"{abbreviate(token)} is out of place")
+    if len(stack) > 1 or wants_item:
+        raise ValueError("the text ends too early")
+    return stack[0][1][0]
+
+
+def _matrix(value: Any) -> tuple[int, ...] | None:
+    if not isinstance(value, list):
+        return None
+    if len(value) == 2 and all(isinstance(row, list) and len(row) == 2 for row in value):
+        value = value[0] + value[1]
+    return tuple(value) if len(value) == 4 and all(type(entry) is int for entry in value) else None
+
+
+def matrices_in(value: Any) -> list[tuple[int, ...]]:
+    """Return the matrices in nested lists of integers, which may be one matrix."""
+    if (single := _matrix(value)) is not None:
+        return [single]
+    if not isinstance(value, list):
+        raise ValueError(f"the generators must be a list of matrices, not {abbreviate(value)}")
+    found = [_matrix(item) for item in value]
+    if None in found:
+        place = found.index(None)
+        raise ValueError(
+            f"generator {place + 1} has the wrong shape: {abbreviate(value[place])} is neither [a, b, c, d] nor a "
+            "2 x 2 matrix of integers"
+        )
+    return [item for item in found if item is not None]
+
+
+def parse_generators(text: str) -> tuple[int | None, list[tuple[int, ...]]]:
+    """Return the modulus if the text names one, and the matrices."""
+    if len(text) > MAX_TEXT:
+        raise ValueError(f"the generators take more than {MAX_TEXT} characters")
+    body, modulus = " ".join(plain(text).split()), None
+    if magma := _MAGMA.fullmatch(body):
+        modulus, body = int(magma[1]), magma[2].strip() or "[]"
+        if "gf" in magma[0][: magma.start(1)].lower() and not _is_small_prime(modulus):
+            raise ValueError(f"GF({modulus}) is not a ring of residues; write Integers({modulus}) if that is meant")
+    try:
+        items = _tree(body)
+    except ValueError as error:
+        raise ValueError(
+            f"cannot read the generators {abbreviate(text)}: {error}; write them like [[1,3,0,4],[1,2,0,2]]"
+        ) from None
+    return modulus, matrices_in(items[0] if len(items) == 1 else items)
+
+
+def _is_small_prime(n: int) -> bool:
+    return n > 1 and all(n % d for d in range(2, min(n, 4000)))

@@ -1,0 +1,172 @@
+r"""
+One computation over a file of groups, on local processes or a Dask cluster. Only the workers import Sage.
+
+EXAMPLES::
+
+    sage: import json
+    sage: from sage_modcongruence import batch
+    sage: with open(groups := tmp_filename(), "w") as file:
+    ....:     _ = file.write("X0(11)|11|[[1,1,0,1],[2,0,0,1],[1,0,0,2]]\n")
+    sage: batch(groups, results := tmp_filename(), workers=1)
+    BatchSummary(rows=1, computed=1, resumed=0, errors=0)
+    sage: json.loads(open(results).read())["traces"]["2"]
+    -2
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from array import array
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from functools import partial
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from sage_modcongruence._arguments import abbreviate, integer
+from sage_modcongruence._runtime import threads
+
+from ._journal import Journal
+from ._rows import Row, read_rows
+from ._supervisor import Registry, run_row
+
+_MAX_WORKERS = 4096
+_QUEUED = 4  # rows for each worker
+
+Submit = Callable[..., Future[dict[str, Any]]]
+
+
+class BatchSummary(NamedTuple):
+    """The number of input ``rows``, of those ``computed`` now and ``resumed``, and of all that have ``errors``."""
+
+    rows: int
+    computed: int
+    resumed: int
+    errors: int
+
+
+def _digest(row: Row, options: dict[str, bool]) -> int:
+    """Part of the output format. Options that are off do not count, so that a later release can add some."""
+    data = [row.label, row.modulus, row.generators, sorted(name for name, value in options.items() if value)]
+    return int.from_bytes(hashlib.sha256(json.dumps(data).encode()).digest()[:8])
+
+
+def _limit(value: Any, name: str) -> float | None:
+    if value is not None and (isinstance(value, str | bool) or not 0 < float(value) < float("inf")):
+        raise ValueError(f"{name} must be a positive number, not {abbreviate(value)}")
+    return None if value is None else float(value)
+
+
+@contextmanager
+def _local(workers: int) -> Iterator[tuple[Submit, Callable[[], int]]]:
+    registry, pool = Registry(), ThreadPoolExecutor(workers)
+    try:
+        yield lambda *task: pool.submit(partial(run_row, registry=registry), *task), lambda: workers
+    finally:
+        registry.kill()
+        pool.shutdown(cancel_futures=True)
+        registry.release()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise ValueError("a scheduler needs Dask: install sage-modcongruence[dask]") from None
+    with distributed.Client(address, timeout=10, set_as_default=False) as client:
+        yield partial(client.get_executor(pure=False).submit, run_row), lambda: max(1, sum(client.nthreads().values()))
+
+
+def _result(future: Future[dict[str, Any]]) -> dict[str, Any]:
+    try:
+        return future.result()
+    except ChildProcessError:
+        raise
+    except Exception as error:
+        raise ConnectionError(f"the cluster failed ({type(error).__name__}); run again to resume") from error
+
+
+def batch(
+    path: Any,
+    out: Any,
+    workers: Any = None,
+    scheduler: str | None = None,
+    *,
+    labels: bool = False,
+    models: bool = False,
+    transpose: bool = False,
+    time_limit: Any = None,
+    memory_limit: Any = None,
+    progress: bool | None = None,
+) -> BatchSummary:
+    r"""
+    Append one JSON line to the file ``out`` for each group in the file ``path``. A second call resumes.
+
+    INPUT:
+
+    - ``workers`` -- (default: the number of cores) the number of local processes
+    - ``scheduler`` -- the address of a Dask scheduler, to use its workers instead
+    - ``labels``, ``models`` -- whether to add the labels of the newforms, and equations
+    - ``transpose`` -- whether the generators act on row vectors
+    - ``time_limit``, ``memory_limit`` -- for one row, in seconds and in MB, of which Sage itself takes about 200
+    - ``progress`` -- (default: in a terminal) whether to show a progress bar
+
+    A row that is bad or past a limit gets a line with the field ``error``, and the run goes on.
+
+    EXAMPLES::
+
+        sage: with open(groups := tmp_filename(), "w") as file:
+        ....:     _ = file.write("label,modulus,generators\nsingular,4,[[2,0,0,1]]\n")
+        sage: batch(groups, results := tmp_filename(), workers=1).errors, batch(groups, results).resumed
+        (1, 1)
+    """
+    from tqdm import tqdm
+
+    if workers is not None and scheduler is not None:
+        raise ValueError("give either the number of workers or a scheduler, which has its own")
+    workers = threads() if workers is None else integer(workers, "the number of workers", 1, _MAX_WORKERS)
+    limits = _limit(time_limit, "the time limit"), _limit(memory_limit, "the memory limit")
+    path, out = os.fspath(path), os.fspath(out)
+    if os.path.exists(path) and (not os.path.isfile(path) or (os.path.exists(out) and os.path.samefile(path, out))):
+        raise ValueError(f"{path} must be a regular file, and not the output")
+    options = {"transpose": bool(transpose), "labels": bool(labels), "models": bool(models)}
+    digests = array("Q", (_digest(row, options) for row in read_rows(path)))
+    with (
+        _local(workers) if scheduler is None else _cluster(scheduler) as (submit, count_workers),
+        closing(Journal(out, digests)) as journal,
+    ):
+        resumed, pending = sum(journal.done), dict[Future[dict[str, Any]], tuple[int, Row]]()
+        with tqdm(
+            total=len(digests), initial=resumed, unit="row", disable=None if progress is None else not progress
+        ) as bar:
+
+            def record(number: int, row: Row, fields: dict[str, Any]) -> None:
+                journal.write(
+                    number, row.label, {"error": f"line {row.line}: {fields['error']}"} if "error" in fields else fields
+                )
+                bar.update()
+
+            def collect() -> None:
+                for future in wait(pending, return_when=FIRST_COMPLETED).done:
+                    record(*pending.pop(future), _result(future))
+
+            for number, row in enumerate(read_rows(path), start=1):
+                if number > len(digests) or _digest(row, options) != digests[number - 1]:
+                    raise ValueError(f"{path} changed during the run")
+                if journal.done[number - 1]:
+                    continue
+                if row.error:
+                    record(number, row, {"error": row.error})
+                    continue
+                pending[submit({"modulus": row.modulus, "generators": row.generators} | options, *limits)] = number, row
+                if number % 100 == 1:
+                    workers = count_workers()
+                while len(pending) >= _QUEUED * workers:
+                    collect()
+            while pending:
+                collect()
+        return BatchSummary(len(digests), sum(journal.done) - resumed, resumed, journal.errors)

@@ -1,0 +1,97 @@
+r"""
+A picture of a fundamental domain of `\Gamma_G`.
+
+The domain is one translate of the usual triangle for each coset. It grows from the highest triangle downwards, which
+keeps it connected and its triangles as large as possible.
+
+EXAMPLES::
+
+    sage: from sage_modcongruence.groups._domain import side_pairings, tiles
+    sage: table = GL2Subgroup.borel(11)._group.table
+    sage: len(tiles(table)), len(side_pairings(table, tiles(table)))
+    (12, 7)
+"""
+
+from __future__ import annotations
+
+import colorsys
+from heapq import heappop, heappush
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from sage_modcongruence._sage import QQ, line, polygon, text
+
+from . import _matrices as mat
+from ._matrices import Mat
+from ._table import CosetTable
+
+MAX_TILES = 1000
+
+Side = tuple[Mat, int]
+
+_NEIGHBOURS = ((1, -1, 0, 1), mat.S, mat.T)
+_CORNER = np.sqrt(3) / 2
+_HEIGHTS = _CORNER / np.linspace(1, 0.002, 60)
+# The left, lower and right sides of the usual triangle, in order round it.
+_SIDES = (-0.5 + 1j * _HEIGHTS[::-1], np.exp(1j * np.pi * np.linspace(2 / 3, 1 / 3, 21)), 0.5 + 1j * _HEIGHTS)
+
+
+def _normal(g: Mat) -> Mat:
+    return g if g[2:] > (0, 0) else mat.scale(-1, g)
+
+
+def _image(g: Mat, z: Any) -> Any:
+    return (g[0] * z + g[1]) / (g[2] * z + g[3])
+
+
+def tiles(table: CosetTable) -> dict[int, Mat]:
+    """Return the matrix of the triangle of each coset."""
+    found, heap = dict[int, Mat](), [(0.0, 0.0, mat.IDENTITY)]
+    while len(found) < table.size:
+        g = heappop(heap)[-1]
+        if found.setdefault(table.hermite(g)[0], g) is g:
+            for h in (_normal(mat.product(g, step)) for step in _NEIGHBOURS):
+                centre = _image(h, 1.2j)
+                heappush(heap, (-round(centre.imag, 9), abs(centre.real), h))
+    return found
+
+
+def side_pairings(table: CosetTable, chosen: dict[int, Mat]) -> list[tuple[Side, Side]]:
+    """Return the pairs of sides on the boundary that the group identifies. A side may be folded onto itself."""
+    pairs = []
+    for g in chosen.values():
+        for number, step in enumerate(_NEIGHBOURS):
+            beyond = _normal(mat.product(g, step))
+            if (h := chosen[table.hermite(beyond)[0]]) != beyond and (g, number) <= (h, 2 - number):
+                pairs.append(((g, number), (h, 2 - number)))
+    return pairs
+
+
+def plot_domain(table: CosetTable, labels: bool) -> Any:
+    if table.size > MAX_TILES:
+        raise ValueError(f"the domain has {table.size} triangles, which is past the limit of {MAX_TILES}")
+    chosen, top = tiles(table), max(1.5, int(table.widths[0]) / 6)
+
+    def points(values: ndarray) -> list[tuple[float, float]]:
+        return [(z.real, min(z.imag, top)) for z in values.tolist()]
+
+    outlines = (points(_image(g, np.concatenate(_SIDES))) for g in chosen.values())
+    parts = [polygon(x, color="#eef1f5", edgecolor="#b8bfc9", thickness=0.5, zorder=1) for x in outlines]
+    for number, pair in enumerate(side_pairings(table, chosen)):
+        colour = colorsys.hsv_to_rgb(number * 0.618 % 1, 0.9, 0.75)
+        for g, side in dict.fromkeys(pair):
+            parts.append(line(points(_image(g, _SIDES[side])), color=colour, thickness=1.6, zorder=2))
+            middle = _image(g, (-0.5 + 1.2j, 1j, 0.5 + 1.2j)[side])
+            if labels and middle.imag > top / 12:
+                options = {"color": colour, "background_color": "white", "fontsize": 8, "zorder": 3}
+                parts.append(text(str(number + 1), (middle.real, middle.imag), **options))
+    cusps = sorted({QQ((g[0], g[2])) for g in chosen.values() if g[2]})
+    if labels:
+        parts.append(text(r"$\infty$", (0, 1.04 * top), color="black"))
+        parts += [text(str(x), (x, -top / 25 * (1 + i % 2)), color="black", fontsize=8) for i, x in enumerate(cusps)]
+    picture: Any = sum(parts)
+    picture.axes(False)
+    picture.set_aspect_ratio(1)
+    return picture
