@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 BUILD := $(abspath $(VENV))/build
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint docs sweep bench
+.PHONY: demo test lint docs sweep bench check-install
 
 demo: $(VENV)/.installed
 	$(BIN)/modcongruence decompose 'ns+(97)'
@@ -30,6 +30,9 @@ sweep-%: $(VENV)/.installed
 
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/run.py $(JOBS)
+
+check-install: $(VENV)/.installed
+	scripts/check-install
 
 # The install is editable: the kernels are rebuilt on import when their source changes.
 $(VENV)/.installed: pyproject.toml

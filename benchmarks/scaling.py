@@ -62,6 +62,7 @@ def cartan(levels: list[int], plot: Path | None) -> None:
             axes.loglog(*np.array(points).T, "o", label="proven decomposition")
             axes.loglog(large[:, 0], np.exp(constant) * large[:, 0] ** exponent, label=f"genus$^{{{exponent:.2f}}}$")
             axes.legend()
+            axes.tick_params(axis="x", which="minor", labelbottom=False)
             figure.savefig(plot, dpi=100)
 
 
