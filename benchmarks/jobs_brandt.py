@@ -12,9 +12,11 @@ from jobs_symbols import power_traces
 
 
 def hecke(package: str, name: str, *arguments: int) -> Callable[[], Any]:
+    from sage.all import ZZ
+
     module = getattr(import_module(package), name)
-    module(23).hecke_matrix(2)
-    return lambda: partial(power_traces, module(*arguments).hecke_matrix(2))
+    module(ZZ(23)).hecke_matrix(2)
+    return lambda: partial(power_traces, module(*map(ZZ, arguments)).hecke_matrix(2))
 
 
 def _job(name: str, target: float, *arguments: int) -> Job:

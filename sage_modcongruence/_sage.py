@@ -12,7 +12,7 @@ except ImportError:
 
 from cypari2.gen import Gen
 from cypari2.handle_error import PariError
-from sage.arith.misc import divisors, euler_phi, factor, kronecker, next_prime, primitive_root, sigma
+from sage.arith.misc import divisors, factor, kronecker, next_prime, primitive_root, sigma
 from sage.categories.fields import Fields
 from sage.categories.hecke_modules import HeckeModules
 from sage.categories.homset import Hom, Homset
@@ -38,7 +38,6 @@ from sage.modular.modsym.element import ModularSymbolsElement
 from sage.modular.modsym.p1list import p1_normalize
 from sage.modules.free_module import FreeModule, Module_free_ambient
 from sage.modules.free_module_element import FreeModuleElement, vector
-from sage.rings.complex_mpfr import ComplexField
 from sage.rings.fast_arith import prime_range
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic, Zmod

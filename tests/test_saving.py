@@ -1,9 +1,13 @@
 """Saved objects hold defining data, and come back equal."""
 
 import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
-from sage.all import GF, ArithmeticSubgroup_Permutation, DirichletGroup, dumps, loads
+from sage.all import GF, ArithmeticSubgroup_Permutation, DirichletGroup, dumps, load, loads, save
 
 from sage_modcongruence import ArbitraryCongruenceModularSymbols as Symbols
 from sage_modcongruence import (
@@ -14,10 +18,12 @@ from sage_modcongruence import (
     ModularCurve,
     SupersingularModule,
     TwistOrbitSpace,
+    batch,
     newform_abelian_varieties,
 )
 from sage_modcongruence._saving import FORMAT_VERSION, restore
 
+SAVED = Path(__file__).parent / "saved"
 OBJECTS = {
     "group": lambda: GL2Subgroup("s4(13)"),
     "character": lambda: GL2Character(DirichletGroup(13).gen()),
@@ -27,7 +33,7 @@ OBJECTS = {
     "permutation": lambda: Symbols(ArithmeticSubgroup_Permutation(S2="(1,2)(3,4)(5,6)", S3="(2,3,5)(4,6,7)"), 4).gen(0),
     "subspace": lambda: Symbols(33).cuspidal_subspace().new_subspace(),
     "piece": lambda: Symbols("ns+(17)").decomposition()[-1],
-    "element": lambda: Symbols("gamma1(7)", 3).cuspidal_subspace().random_element(),
+    "element": lambda: sum(x / (i + 2) for i, x in enumerate(Symbols("gamma1(7)", 3).cuspidal_subspace().gens())),
     "operator": lambda: Symbols(37).cuspidal_subspace().T(2),
     "boundary map": lambda: Symbols("gamma1(5)", 3).boundary_map(),
     "formal sums": lambda: (
@@ -65,3 +71,22 @@ def test_round_trip(name):
 def test_a_newer_format_is_refused():
     with pytest.raises(ValueError, match="newer"):
         restore("group", FORMAT_VERSION + 1, (5, ()))
+
+
+def test_a_new_process_opens_every_object(tmp_path):
+    values = {name: make() for name, make in OBJECTS.items()}
+    save(values, path := str(tmp_path / "objects.sobj"))
+    copy = "import sys; from sage.all import load, save; save(load(sys.argv[1]), sys.argv[1])"
+    subprocess.run([sys.executable, "-c", copy, path], check=True)
+    assert load(path) == values
+
+
+def test_objects_of_format_1_open():
+    for name, value in load(str(SAVED / "objects-1.sobj")).items():
+        assert value == OBJECTS[name](), name
+
+
+def test_a_batch_of_format_1_resumes(tmp_path):
+    out = Path(shutil.copy(SAVED / "batch-1.jsonl", tmp_path))
+    assert batch(SAVED / "batch-1.csv", out, labels=True) == (3, 0, 3, 1)
+    assert out.read_bytes() == (SAVED / "batch-1.jsonl").read_bytes()

@@ -30,6 +30,7 @@ from ._table import CosetTable
 MAX_TILES = 1000
 
 Side = tuple[Mat, int]
+Label = tuple[str, complex, Any]  # the text, its place and its colour
 
 _NEIGHBOURS = ((1, -1, 0, 1), mat.S, mat.T)
 _CORNER = np.sqrt(3) / 2
@@ -69,6 +70,18 @@ def side_pairings(table: CosetTable, chosen: dict[int, Mat]) -> list[tuple[Side,
     return pairs
 
 
+def _without_overlaps(labels: list[Label], inch: float) -> list[Label]:
+    """Keep each label that clears the earlier ones, in a picture where an inch has the given length."""
+    kept: list[Label] = []
+    for name, z, colour in labels:
+        if all(
+            abs((z - w).real) > (len(name) + len(other) + 2) * 0.04 * inch or abs((z - w).imag) > 0.18 * inch
+            for other, w, _ in kept
+        ):
+            kept.append((name, z, colour))
+    return kept
+
+
 def plot_domain(table: CosetTable, labels: bool) -> Any:
     if table.size > MAX_TILES:
         raise ValueError(f"the domain has {table.size} triangles, which is past the limit of {MAX_TILES}")
@@ -79,18 +92,21 @@ def plot_domain(table: CosetTable, labels: bool) -> Any:
 
     outlines = (points(_image(g, np.concatenate(_SIDES))) for g in chosen.values())
     parts = [polygon(x, color="#eef1f5", edgecolor="#b8bfc9", thickness=0.5, zorder=1) for x in outlines]
+    names = list[Label]()
     for number, pair in enumerate(side_pairings(table, chosen)):
         colour = colorsys.hsv_to_rgb(number * 0.618 % 1, 0.9, 0.75)
         for g, side in dict.fromkeys(pair):
             parts.append(line(points(_image(g, _SIDES[side])), color=colour, thickness=1.6, zorder=2))
             middle = _image(g, (-0.5 + 1.2j, 1j, 0.5 + 1.2j)[side])
-            if labels and middle.imag > top / 12:
-                options = {"color": colour, "background_color": "white", "fontsize": 8, "zorder": 3}
-                parts.append(text(str(number + 1), (middle.real, middle.imag), **options))
-    cusps = sorted({QQ((g[0], g[2])) for g in chosen.values() if g[2]})
+            if middle.imag > top / 12:
+                names.append((str(number + 1), middle, colour))
     if labels:
-        parts.append(text(r"$\infty$", (0, 1.04 * top), color="black"))
-        parts += [text(str(x), (x, -top / 25 * (1 + i % 2)), color="black", fontsize=8) for i, x in enumerate(cusps)]
+        inch = max(int(table.widths[0]) / 6, top / 4)
+        cusps = sorted({QQ((g[0], g[2])) for g in chosen.values() if g[2]}, key=lambda x: (x.denominator(), x))
+        names = [(str(x), float(x) - 0.15j * inch, "black") for x in cusps] + names
+        parts.append(text(r"$\infty$", (0, top + 0.12 * inch), color="black"))
+        for name, z, shade in _without_overlaps(names, inch):
+            parts.append(text(name, (z.real, z.imag), color=shade, background_color="white", fontsize=8, zorder=3))
     picture: Any = sum(parts)
     picture.axes(False)
     picture.set_aspect_ratio(1)

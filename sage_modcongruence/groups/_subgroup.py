@@ -350,8 +350,8 @@ class GL2Subgroup(NamedGroups):
         r"""
         Return a plot of a fundamental domain of `\Gamma_G`, of at most 1000 triangles.
 
-        Sides that the group identifies share a colour. With ``labels`` the cusps are named and the larger sides
-        numbered.
+        Sides that the group identifies share a colour. With ``labels`` the cusps are named and the sides numbered,
+        as far as there is room.
 
         EXAMPLES::
 
