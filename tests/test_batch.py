@@ -135,3 +135,9 @@ def test_dask_cluster_that_loses_a_worker(tmp_path):
         workers[0].kill()
         assert run.wait(200) == 0
     check(out, levels)
+
+
+def test_an_empty_file_is_refused(tmp_path):
+    (path := tmp_path / "groups").write_text("label,modulus,generators\n")
+    with pytest.raises(ValueError, match="no rows"):
+        batch(path, tmp_path / "out")

@@ -172,3 +172,10 @@ def test_double_cover_of_a_conic():
     assert curve.model_type() == "conic double cover" and curve.rational_points() == []
     assert not Conic(QQ["x, y, z"](curve.equations()[0])).has_rational_point()
     assert point_count_differences(curve, curve.level()) == {}
+
+
+def test_a_space_curve_is_a_sage_curve_made_without_a_groebner_basis():
+    curve = ModularCurve(53).model()
+    assert not curve.defining_ideal().groebner_basis.is_in_cache()
+    assert curve.dimension() == curve.defining_ideal().dimension() - 1 == 1
+    assert curve.arithmetic_genus() == 4 and curve._open_affine.dimension() == 1

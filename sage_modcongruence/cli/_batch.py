@@ -135,6 +135,8 @@ def batch(
         raise ValueError(f"{path} must be a regular file, and not the output")
     options = {"transpose": bool(transpose), "labels": bool(labels), "models": bool(models)}
     digests = array("Q", (_digest(row, options) for row in read_rows(path)))
+    if not digests:
+        raise ValueError(f"{path} has no rows")
     with (
         _local(workers) if scheduler is None else _cluster(scheduler) as (submit, count_workers),
         closing(Journal(out, digests)) as journal,

@@ -121,7 +121,7 @@ def _layout(line: str) -> tuple[Layout, bool] | None:
         names = [_NAMES.get(cell.lower()) for cell in cells]
         if "generators" in names and ("modulus" in names or "level" in names):
             return _table(separator, _named(zip(cells, range(len(cells)), strict=True)), len(cells)), True
-        if separator == "|" and len(cells) == 3 and cells[2][:1] in ("[", "{"):
+        if separator == "|" and len(cells) >= 3 and cells[2][:1] in ("[", "{") and not any(cells[3:]):
             return _table("|", {"label": 0, "level": 1, "generators": 2}, 3), False
         if separator == ":" and len(cells) >= 7 and cells[6][:1] in ("[", "{"):
             return _table(":", {"label": 0, "level": 1, "generators": 6}, None), False

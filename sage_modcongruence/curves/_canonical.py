@@ -19,7 +19,16 @@ from __future__ import annotations
 from itertools import combinations_with_replacement
 from typing import Any
 
-from sage_modcongruence._sage import QQ, Curve, IntegralProjectiveCurve, PolynomialRing, ProjectiveSpace, matrix, prod
+from sage_modcongruence._sage import (
+    QQ,
+    ZZ,
+    Curve,
+    IntegralProjectiveCurve,
+    PolynomialRing,
+    ProjectiveSpace,
+    matrix,
+    prod,
+)
 from sage_modcongruence.forms._expansions import cyclotomic_field
 from sage_modcongruence.linalg import _lattices as lattices
 from sage_modcongruence.linalg._cyclotomic_systems import reduction, split_primes
@@ -32,10 +41,25 @@ from ._linear_systems import System
 from ._minimisation import minimised
 
 
+def _space_curve(ring: Any, equations: list[Any]) -> Any:
+    """
+    Return the Sage curve of equations that are known to define an integral curve in no hyperplane.
+
+    Sage's constructor finds both facts from a Groebner basis, which is out of reach in a large genus. So they are
+    put into its caches, if this version of Sage has them.
+    """
+    kind = IntegralProjectiveCurve._get_object()
+    if "_open_affine" not in vars(kind):
+        return kind(ProjectiveSpace(ring), equations)
+    curve = kind.__new__(kind)
+    curve._AlgebraicScheme_subscheme_projective__dimension, curve._open_affine_index = ZZ(1), 0
+    super(kind, curve).__init__(ProjectiveSpace(ring), equations)
+    return curve
+
+
 def projective_embedding(kind: str, genus: int, system: System, equations: list[Any]) -> Embedding:
     ring = equations[0].parent()
-    # Sage's constructor would spend a Groebner basis on checking that this is an integral curve.
-    scheme = Curve(equations[0]) if system.size == 3 else IntegralProjectiveCurve(ProjectiveSpace(ring), equations)
+    scheme = Curve(equations[0]) if system.size == 3 else _space_curve(ring, equations)
     return Embedding(kind, genus, system, (1,) * system.size, ring, equations, scheme)
 
 
