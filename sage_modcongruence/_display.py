@@ -60,5 +60,6 @@ class Decomposition(list[Any]):
         header = [name.replace("_", r"\_") for name in self._header()]
         return str(table([header, *map(self._row, self)], header_row=True)._latex_())
 
-    def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
-        return as_html(lambda: self.table()._html_(), display_manager)
+    def _repr_html_(self) -> str:
+        """The hook of IPython, since Sage calls ``_rich_repr_`` only on a ``SageObject``."""
+        return str(self.table()._html_())
