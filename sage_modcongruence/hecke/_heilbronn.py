@@ -149,6 +149,7 @@ def counts(table: MatrixTable, walker: Walker, coset: int, numbers: list[int]) -
     ]
     diagonals = np.array(scales)[:, [0, 1, 0, 1]]
     targets, labels = table.locate(table.representatives([coset]) * diagonals)
+    assert targets.min() >= 0, "the kernel does not check its cosets"
     starts = zip(targets.tolist(), labels.tolist(), diagonals[:, 1].tolist(), strict=True)
     for row in firsts:
         total = np.zeros(table.size * table.order, np.int64)
