@@ -19,12 +19,6 @@ from ._sage import table
 from ._saving import saved
 
 
-def as_html(html: Callable[[], str], display_manager: Any) -> Any:
-    """Return output for a front end that shows HTML, and otherwise ``None``."""
-    kind = display_manager.types.OutputHtml
-    return kind(str(html())) if kind in display_manager.supported_output() else None
-
-
 class Decomposition(list[Any]):
     r"""
     A list of the parts of a decomposition. In a notebook and in LaTeX it shows as its :meth:`table`.

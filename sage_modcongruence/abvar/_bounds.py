@@ -13,7 +13,6 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any, NamedTuple
 
-from sage_modcongruence._display import as_html
 from sage_modcongruence._sage import QQ, ZZ, SageObject, table
 from sage_modcongruence._saving import saved
 
@@ -106,9 +105,6 @@ class Summary(SageObject):
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(str(self._variety))}</p>{self._table()._html_()}<p>{escape(self._note)}</p>"
-
-    def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
-        return as_html(self._repr_html_, display_manager)
 
     def _latex_(self) -> str:
         return str(self._table()._latex_())

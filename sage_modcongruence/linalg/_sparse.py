@@ -105,11 +105,6 @@ class SparseRows:
         return cls(np.cumsum(lengths), columns, values, max(block.ncols for block in blocks))
 
     @classmethod
-    def side_by_side(cls, blocks: Sequence[SparseRows]) -> SparseRows:
-        """Return the columns of all blocks, which have the same number of rows."""
-        return cls.stack([block.transpose() for block in blocks]).transpose()
-
-    @classmethod
     def combination(cls, terms: Sequence[tuple[int, SparseRows]]) -> SparseRows:
         """Return the sum of the given multiples of matrices of one shape."""
         rows = np.concatenate([block.row_numbers() for _, block in terms])
