@@ -8,10 +8,16 @@ from strategies import groups
 
 from sage_modcongruence import GL2Subgroup, ModularCurve
 from sage_modcongruence.equations import _component_systems
-from sage_modcongruence.equations._low_gonality import VERONESE, LowGonality, _Quadrics, lie_algebra_dimension
+from sage_modcongruence.equations._low_gonality import (
+    VERONESE,
+    LowGonality,
+    _Quadrics,
+    lie_algebra_dimension,
+    supersingular_points,
+)
 from sage_modcongruence.groups._geometric import geometric_maps
 from sage_modcongruence.groups._subgroup import group_of
-from sage_modcongruence.support._sage import QQ, PowerSeriesRing, matrix
+from sage_modcongruence.support._sage import GF, QQ, PowerSeriesRing, matrix, prime_range
 
 KINDS = [
     ("line", 9, [[4, 4, 4, 5], [4, 5, 8, 5]]),
@@ -84,6 +90,25 @@ def test_the_fermat_quintic_lies_on_the_veronese_surface():
 def test_a_large_index_needs_no_genus():
     low = LowGonality(ModularCurve("ns+(97)")._cover, lambda: pytest.fail("the genus was asked for"))
     assert not (low.hyperelliptic or low.trigonal or low.plane_quintic)
+
+
+@pytest.mark.parametrize("group", [181, GL2Subgroup(8, [])], ids=["X0(181)", "X(8)"])
+def test_supersingular_points_need_no_forms(group):
+    """Neither is trigonal: by Hasegawa and Shimura, and since X(8) is an intersection of three quadrics."""
+    low = LowGonality((curve := ModularCurve(group))._cover, curve.genus)
+    assert not (low.hyperelliptic or low.trigonal) and not {"_forms", "_maps"} & vars(low).keys()
+
+
+@pytest.mark.parametrize(("level", "p"), [(5, 2), (7, 2), (8, 3), (11, 3)])
+def test_a_twist_has_the_supersingular_points(level, p):
+    """Modulo a further prime, the powers of p can be scalars that add nothing in SL2. They give that twist."""
+    other = next(q for q in prime_range(100) if level * p % q and GF(q)(p).multiplicative_order() % 8 == 0)
+    n = level * other
+    kernel = [(1, level, 0, 1), (1, 0, level, 1)]
+    twist = ModularCurve(GL2Subgroup(n, [*kernel, (-1, 0, 0, -1), (p, 0, 0, p)]))
+    plain = ModularCurve(GL2Subgroup(level, []))
+    assert twist.genus() == plain.genus()
+    assert twist.point_count(p * p) >= twist._cover.group.components * supersingular_points(plain._cover, p)
 
 
 @settings(max_examples=15)

@@ -31,6 +31,7 @@ from sage_modcongruence.support._sage import divisors
 
 from ._gonality_descent import canonical_conic_has_point, canonical_quadrics, has_rational_ruling
 from ._gonality_maps import Interval, MapSearch, from_genus, without_real_points
+from ._low_gonality import supersingular_points
 from ._models import MAX_COMPONENT, MAX_GENUS, HasGenus, Model
 from ._point_search import search
 from ._special_points import CuspOrbits, cm_degrees
@@ -106,9 +107,8 @@ class GonalitySearch:
         group, genus = self._cover.group, self._genus
         primes = list(islice(primes_prime_to(group.modulus), _COUNT_PRIMES))
         for p in primes:
-            # Frobenius over F_(p^2) is the scalar -p on a supersingular curve, and those curves have mass (p - 1) / 24.
-            if (p, 0, 0, p) in group:
-                points = -(-(p - 1) * self._index // (12 * self._cover.order))
+            if (p, 0, 0, p) in group:  # Frobenius over F_(p^2) is the scalar -p on a supersingular curve.
+                points = supersingular_points(self._cover, p)
                 yield p * p, points, f"at least {points} supersingular points over F_{p * p}"
         fields = sorted(q for p in primes for q in (p, p * p) if group.determinants[q % group.modulus])
         for q in fields[:_COUNT_FIELDS] if genus > 2 else ():

@@ -2,11 +2,12 @@ r"""
 Whether a curve is hyperelliptic, trigonal or a plane quintic over `\CC`, without a model.
 
 The gonality of `X_G` is at least `\lambda/24` times the index, where `\lambda \ge 975/4096` is the first eigenvalue of
-the Laplacian. That leaves only small curves. The inequality of Castelnuovo and Severi, for the maps to the curves of
-larger groups, settles some of them. The rest are told apart by the quadrics through the canonical curve. A rank can
-only drop modulo a prime, so one prime proves that a curve is of none of these kinds. Only the others need exact ranks.
+the Laplacian. That leaves only small curves. Some of them are settled by their supersingular points, and some by the
+inequality of Castelnuovo and Severi for the maps to the curves of larger groups. The rest are told apart by the
+quadrics through the canonical curve. A rank can only drop modulo a prime, so one prime proves that a curve is of none
+of these kinds. Only the others need exact ranks.
 
-REFERENCES: [Abramovich]_, with the bound of [KimSarnak]_; the theorems of Noether and Petri.
+REFERENCES: [Abramovich]_, with the bound of [KimSarnak]_; [Ogg]_ and [Poonen]_; the theorems of Noether and Petri.
 
 EXAMPLES::
 
@@ -25,6 +26,7 @@ from sage_modcongruence.forms._expansions import Expansions
 from sage_modcongruence.forms._shape import Shape
 from sage_modcongruence.groups._geometric import geometric_maps, with_more_determinants
 from sage_modcongruence.groups._matrices import IDENTITY
+from sage_modcongruence.groups._units import primes_prime_to
 from sage_modcongruence.linalg import _lattices as lattices
 from sage_modcongruence.linalg._cyclotomic_systems import split_primes
 from sage_modcongruence.linalg._scalars import cyclotomic_field
@@ -43,6 +45,11 @@ def abramovich(index: int, sheets: int) -> int:
 
 def gonality_lower_bound(cover: Cover) -> int:
     return abramovich(cover.group.index // cover.group.components, cover.order)
+
+
+def supersingular_points(cover: Cover, p: int) -> int:
+    """Return a lower bound for the supersingular points of a component. The elliptic curves have mass `(p - 1)/24`."""
+    return -(-(p - 1) * (cover.group.index // cover.group.components) // (12 * cover.order))
 
 
 def at_root(forms: Expansions, root: SageElement) -> SageMatrix:
@@ -135,8 +142,17 @@ class LowGonality:
         """The degrees and genera of some maps to other curves."""
         return geometric_maps(self._cover.group) if self._cover.order == 1 else set()
 
+    def _has_too_many_points(self, prime: int) -> bool:
+        """Whether the supersingular points exclude a function of a prime degree, in genus above ``(prime - 1)^2``."""
+        p = next(primes_prime_to(self._cover.group.modulus))  # The least one gives the best bound.
+        # Twist X(N) by the torsion of a curve whose Frobenius over F_(p^2) is -p. Then SL2 still acts over that field,
+        # and every supersingular point is rational. In this genus the function is unique, so it is rational too.
+        return self._cover.order == 1 and supersingular_points(self._cover, p) > prime * (p * p + 1)
+
     def _has_function(self, prime: int) -> bool | None:
-        """Tell from the maps whether there is a function of a prime degree, if they decide it."""
+        """Tell from points and maps whether there is a function of a prime degree, if they decide it."""
+        if self._has_too_many_points(prime):
+            return False
         if (prime, 0) in self._maps:
             return True
         # Past the bound of Castelnuovo and Severi, the map would factor through the function, so end in a line.
