@@ -15,7 +15,7 @@ from sage_modcongruence.equations._low_gonality import (
     lie_algebra_dimension,
     supersingular_points,
 )
-from sage_modcongruence.groups._geometric import geometric_maps
+from sage_modcongruence.groups._geometric import geometric_maps, joined_group
 from sage_modcongruence.groups._subgroup import group_of
 from sage_modcongruence.support._sage import GF, QQ, PowerSeriesRing, matrix, prime_range
 
@@ -99,6 +99,14 @@ def test_supersingular_points_need_no_forms(group):
     assert not (low.hyperelliptic or low.trigonal) and not {"_forms", "_maps"} & vars(low).keys()
 
 
+def test_a_curve_below_needs_no_forms_above():
+    """This covers X_0(89) twice, which is neither hyperelliptic (Ogg) nor trigonal (Hasegawa, Shimura)."""
+    curve = ModularCurve(GL2Subgroup(178, [(1, 90, 0, 1), (3, 0, 0, 119), (90, 89, 89, 1), (-1, 0, 0, -1)]))
+    low = LowGonality(curve._cover, curve.genus)
+    assert (curve.genus(), low._below._genus, low._below._cover.group.modulus) == (15, 7, 89)
+    assert not (low.hyperelliptic or low.trigonal) and "_forms" not in vars(low)
+
+
 @pytest.mark.parametrize(("level", "p"), [(5, 2), (7, 2), (8, 3), (11, 3)])
 def test_a_twist_has_the_supersingular_points(level, p):
     """Modulo a further prime, the powers of p can be scalars that add nothing in SL2. They give that twist."""
@@ -118,7 +126,11 @@ def test_blocks_agree_with_overgroups(group):
     tables_above = [x.table for x in even.minimal_overgroups()]
     assume(even.components == 1)
     expected = {(even.table.size // x.size, x.genus()) for x in tables_above if even.table.size // x.size in (2, 3, 5)}
-    assert expected <= geometric_maps(even)
+    maps = geometric_maps(even)
+    assert expected <= maps.keys()
+    for (degree, genus), coset in maps.items():
+        table = joined_group(even, coset).table
+        assert (degree * table.size, table.genus()) == (even.table.size, genus)
 
 
 @tables.needed

@@ -2,10 +2,10 @@ r"""
 Whether a curve is hyperelliptic, trigonal or a plane quintic over `\CC`, without a model.
 
 The gonality of `X_G` is at least `\lambda/24` times the index, where `\lambda \ge 975/4096` is the first eigenvalue of
-the Laplacian. That leaves only small curves. Some of them are settled by their supersingular points, and some by the
-inequality of Castelnuovo and Severi for the maps to the curves of larger groups. The rest are told apart by the
-quadrics through the canonical curve. A rank can only drop modulo a prime, so one prime proves that a curve is of none
-of these kinds. Only the others need exact ranks.
+the Laplacian. That leaves only small curves. Some are settled by their supersingular points. Others map to the curve
+of a larger group, and are settled by its gonality or by the inequality of Castelnuovo and Severi. The rest are told
+apart by the quadrics through the canonical curve. A rank can only drop modulo a prime, so one prime proves that a
+curve is of none of these kinds. Only the others need exact ranks.
 
 REFERENCES: [Abramovich]_, with the bound of [KimSarnak]_; [Ogg]_ and [Poonen]_; the theorems of Noether and Petri.
 
@@ -24,7 +24,7 @@ from itertools import combinations_with_replacement
 from sage_modcongruence.forms._eisenstein import spanning_products
 from sage_modcongruence.forms._expansions import Expansions
 from sage_modcongruence.forms._shape import Shape
-from sage_modcongruence.groups._geometric import geometric_maps, with_more_determinants
+from sage_modcongruence.groups._geometric import geometric_maps, joined_group, with_more_determinants
 from sage_modcongruence.groups._matrices import IDENTITY
 from sage_modcongruence.groups._units import primes_prime_to
 from sage_modcongruence.linalg import _lattices as lattices
@@ -138,9 +138,19 @@ class LowGonality:
         return int(self._find_genus())
 
     @cached_property
-    def _maps(self) -> set[tuple[int, int]]:
+    def _maps(self) -> dict[tuple[int, int], int]:
         """The degrees and genera of some maps to other curves."""
-        return geometric_maps(self._cover.group) if self._cover.order == 1 else set()
+        return geometric_maps(self._cover.group) if self._cover.order == 1 else {}
+
+    @cached_property
+    def _below(self) -> LowGonality | None:
+        """The smallest curve of genus at least 5 that this one covers, if it has a lower level and so cheaper forms."""
+        group = self._cover.group
+        # Below genus 5 every curve has a function of degree 2 or 3.
+        targets = [(genus, coset) for (_, genus), coset in self._maps.items() if genus > 4]
+        if not targets or (larger := joined_group(group, min(targets)[1])).modulus == group.modulus:
+            return None
+        return LowGonality(Cover(larger), larger.table.genus)
 
     def _has_too_many_points(self, prime: int) -> bool:
         """Whether the supersingular points exclude a function of a prime degree, in genus above ``(prime - 1)^2``."""
@@ -157,6 +167,10 @@ class LowGonality:
             return True
         # Past the bound of Castelnuovo and Severi, the map would factor through the function, so end in a line.
         if any((h or m % prime) and self._genus > m * h + (m - 1) * (prime - 1) for m, h in self._maps):
+            return False
+        # A curve below has at most our gonality. With one component our own forms are cheap enough.
+        below = self._below if self._cover.group.components > 1 else None
+        if below and not (below.hyperelliptic or (prime == 3 and below.trigonal)):
             return False
         return None
 

@@ -15,7 +15,9 @@ The degrees and genera of the maps from `X_0(22)` to the curves of levels 11, 2 
 
 from __future__ import annotations
 
-from math import gcd
+from math import gcd, lcm
+
+import numpy as np
 
 from ._group import Group
 
@@ -46,16 +48,22 @@ def _cycles(move: list[int], blocks: tuple[int, ...]) -> int:
     return found
 
 
-def geometric_maps(group: Group) -> set[tuple[int, int]]:
-    """Return the degree and the genus of the target for each group that one more element of SL2 generates."""
+def geometric_maps(group: Group) -> dict[tuple[int, int], int]:
+    """Return the degree and genus for each group that one more coset of SL2 generates, with such a coset."""
     table = group.table
     # The cycles of S, ST and T are the points above 1728, 0 and infinity.
     moves = [table.multiply(x)[0].tolist() for x in ((0, -1, 1, 0), (0, -1, 1, 1), (1, 1, 0, 1))]
-    found = set()
-    for blocks in {joined_blocks(moves[:2], coset) for coset in range(1, table.size)}:
+    found = {}
+    for blocks, coset in {joined_blocks(moves[:2], coset): coset for coset in range(1, table.size)}.items():
         index = len(set(blocks))
-        found.add((table.size // index, 1 + (index - sum(_cycles(move, blocks) for move in moves)) // 2))
+        found[table.size // index, 1 + (index - sum(_cycles(move, blocks) for move in moves)) // 2] = coset
     return found
+
+
+def joined_group(group: Group, coset: int) -> Group:
+    """Return the subgroup of SL2 that the congruence subgroup and a coset generate, modulo its level."""
+    larger = group.with_determinants(np.arange(group.modulus) == 1).adjoin([group.table.lift(coset)[0]])
+    return Group(lcm(*larger.table.widths.tolist()), larger.generators)  # by Wohlfahrt's theorem
 
 
 def with_more_determinants(group: Group) -> Group:
