@@ -3,7 +3,8 @@
 import random
 from functools import cache
 
-from sage.all import QQ, DirichletGroup, Gamma0, Gamma1, GammaH, ModularSymbols, prime_divisors
+from sage.all import QQ, DirichletGroup, Gamma0, Gamma1, GammaH, ModularSymbols, matrix, pari, prime_divisors
+from sage.modular.modsym.space import ModularSymbolsSpace as SageSpace
 
 from sage_modcongruence import ArbitraryCongruenceModularSymbols
 
@@ -69,6 +70,17 @@ def _polynomial(matrix):
     return matrix.charpoly(algorithm="flint")
 
 
+def _expansions(cusp):
+    terms = cusp.sturm_bound() + 2
+    if cusp.weight() <= 5:
+        return list(cusp.q_expansion_basis(min(terms, 99)))
+    if not isinstance(cusp, SageSpace):
+        return list(cusp.q_expansion_basis(terms))
+    # Sage would take hours here. The only groups with such a weight are the Gamma0(N), whose forms PARI has.
+    rows = matrix(QQ, pari([cusp.level(), cusp.weight()]).mfinit(1).mfcoefs(terms - 1).sage()).T.echelon_form()
+    return [QQ[["q"]](row.list(), terms) for row in rows]
+
+
 def _facts(space, thorough):
     level, cusp = space.level(), space.cuspidal_subspace()
     numbers = sorted({2, 3, 4, 5, 6, 7, *prime_divisors(level)} if thorough else {2, 3, 5})
@@ -80,10 +92,7 @@ def _facts(space, thorough):
         for n in numbers if part.dimension() else ():
             yield f"{name} T_{n}", _polynomial(part.hecke_matrix(n))
     if thorough and cusp.dimension():
-        yield (
-            "q-expansions",
-            list(cusp.q_expansion_basis(min(space.sturm_bound() + 2, 16 if space.weight() > 5 else 99))),
-        )
+        yield "q-expansions", _expansions(cusp)
         yield "newform orbits", sorted(piece.dimension() for piece in cusp.new_subspace().decomposition())
 
 
