@@ -60,10 +60,15 @@ def geometric_maps(group: Group) -> dict[tuple[int, int], int]:
     return found
 
 
+def special_part(group: Group) -> Group:
+    """Return the part in SL2, modulo the level of the congruence subgroup."""
+    level = lcm(*group.table.widths.tolist())  # by Wohlfahrt's theorem
+    return Group(level, group.with_determinants(np.arange(group.modulus) == 1).generators)
+
+
 def joined_group(group: Group, coset: int) -> Group:
     """Return the subgroup of SL2 that the congruence subgroup and a coset generate, modulo its level."""
-    larger = group.with_determinants(np.arange(group.modulus) == 1).adjoin([group.table.lift(coset)[0]])
-    return Group(lcm(*larger.table.widths.tolist()), larger.generators)  # by Wohlfahrt's theorem
+    return special_part(special_part(group).adjoin([group.table.lift(coset)[0]]))
 
 
 def with_more_determinants(group: Group) -> Group:

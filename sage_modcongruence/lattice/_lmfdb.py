@@ -19,12 +19,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import count
-from math import gcd, lcm
+from math import gcd
 
 import numpy as np
 from numpy import ndarray
 
 from sage_modcongruence.groups import _matrices as mat
+from sage_modcongruence.groups._geometric import special_part
 from sage_modcongruence.groups._group import Group
 from sage_modcongruence.groups._matrices import Mat
 from sage_modcongruence.groups._table import MatrixTable
@@ -155,8 +156,8 @@ def canonical_generators(group: Group) -> Generators:
     n = group.modulus
     if group.order == 1:
         return ()
-    level = lcm(*group.table.widths.tolist())  # that of the part in SL2, by Wohlfahrt's theorem
-    special = Group(level, group.with_determinants(np.arange(n) == 1).generators)
+    special = special_part(group)
+    level = special.modulus
     first = list(_special_generators(special)) if level > 1 else []
     if level < n:
         first = [_special_lift(x, level, n) for x in first] + _special_kernel(level)
